@@ -1,0 +1,1 @@
+"""Baselines and generators that the benchmarks use."""

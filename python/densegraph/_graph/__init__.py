@@ -1,0 +1,5 @@
+"""The graph type, and the one place that converts what users have into it."""
+
+from .graph import Graph, as_graph, undirected
+
+__all__ = ["Graph", "as_graph", "undirected"]

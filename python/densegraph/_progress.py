@@ -1,0 +1,56 @@
+"""The progress bar on standard error."""
+
+import time
+from typing import TYPE_CHECKING, Self
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+_DELAY_SECONDS = 0.5
+
+
+class Bar:
+    """Appears once the work has lasted a while, and leaves no trace."""
+
+    def __init__(self) -> None:
+        self._started = time.monotonic()
+        self._display: Progress | None = None
+        self._stage: tuple[str, int] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._display is not None:
+            self._display.stop()
+
+    def update(self, stage: str, done: int, total: int) -> None:
+        """Show `done` of `total` steps of `stage`. A total of 0 is unknown."""
+        if time.monotonic() - self._started < _DELAY_SECONDS:
+            return
+        if self._display is None:
+            self._display = _open_display()
+        if (stage, total) != self._stage:
+            self._stage = (stage, total)
+            for task in self._display.task_ids:
+                self._display.remove_task(task)
+            self._display.add_task(stage or "working", total=total or None)
+        self._display.update(self._display.task_ids[0], completed=done, refresh=True)
+
+
+def _open_display() -> "Progress":
+    from rich import progress
+    from rich.console import Console
+
+    display = progress.Progress(
+        progress.TextColumn("{task.description}"),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=False,
+    )
+    display.start()
+    return display

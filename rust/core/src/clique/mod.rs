@@ -1,0 +1,1 @@
+//! Maximum cliques and clique enumeration.

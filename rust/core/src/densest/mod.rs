@@ -1,0 +1,1 @@
+//! Densest subgraphs, with upper bounds.

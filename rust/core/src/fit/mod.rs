@@ -1,0 +1,1 @@
+//! Geometric models in noisy points.

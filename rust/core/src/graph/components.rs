@@ -1,0 +1,47 @@
+//! Connected components by union-find, in one pass over the rows. 4 bytes a vertex.
+
+use super::Graph;
+use crate::{Control, Result};
+
+pub struct Components {
+    /// The component of each vertex. Components are numbered in order of their first vertex.
+    pub labels: Vec<u32>,
+    pub sizes: Vec<u32>,
+}
+
+impl Graph {
+    /// Direction is ignored.
+    pub fn components(&self, control: &Control) -> Result<Components> {
+        let n = self.num_vertices() as u32;
+        let mut parent: Vec<u32> = (0..n).collect();
+        for u in 0..n {
+            control.check()?;
+            let mut own = root(&mut parent, u);
+            for &v in self.neighbors(u).iter().take_while(|&&v| self.is_directed() || v < u) {
+                let other = root(&mut parent, v);
+                parent[own.max(other) as usize] = own.min(other);
+                own = own.min(other);
+            }
+        }
+        // A parent comes before its child, so it already holds the label.
+        let mut sizes = Vec::new();
+        for vertex in 0..n as usize {
+            parent[vertex] = if parent[vertex] as usize == vertex {
+                sizes.push(0);
+                sizes.len() as u32 - 1
+            } else {
+                parent[parent[vertex] as usize]
+            };
+            sizes[parent[vertex] as usize] += 1;
+        }
+        Ok(Components { labels: parent, sizes })
+    }
+}
+
+fn root(parent: &mut [u32], mut vertex: u32) -> u32 {
+    while parent[vertex as usize] != vertex {
+        parent[vertex as usize] = parent[parent[vertex as usize] as usize];
+        vertex = parent[vertex as usize];
+    }
+    vertex
+}

@@ -1,0 +1,153 @@
+//! The graph, as compressed rows.
+//!
+//! A graph is cleaned once, when it is built. Every kernel then relies on these facts: each row is
+//! strictly increasing and holds only vertices below `num_vertices`; there are no loops; weights
+//! are positive and finite; an undirected graph holds each edge in both rows, with one weight.
+//! It takes 8 bytes a vertex and 4 an arc, or 12 with weights.
+
+mod buffer;
+mod build;
+mod components;
+mod cores;
+mod induced;
+
+use std::ops::Range;
+
+pub use buffer::Buffer;
+pub use build::{Cleaning, Duplicates, Edges};
+pub use components::Components;
+pub use cores::Cores;
+pub(crate) use induced::Selection;
+
+/// Not a vertex.
+pub const NONE: u32 = u32::MAX;
+
+/// Vertex ids also fit an `i32`, which the gather instructions need.
+pub const MAX_VERTICES: usize = i32::MAX as usize;
+
+/// Clones share the arrays.
+#[derive(Clone)]
+pub struct Graph {
+    offsets: Buffer<u64>,
+    targets: Buffer<u32>,
+    weights: Option<Buffer<f64>>,
+    directed: bool,
+}
+
+impl Graph {
+    /// The caller has established the facts in the module's header.
+    pub(crate) fn from_clean_rows(
+        offsets: impl Into<Buffer<u64>>,
+        targets: impl Into<Buffer<u32>>,
+        weights: Option<impl Into<Buffer<f64>>>,
+        directed: bool,
+    ) -> Self {
+        let weights = weights.map(Into::into);
+        Self { offsets: offsets.into(), targets: targets.into(), weights, directed }
+    }
+
+    #[inline]
+    pub fn num_vertices(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    pub fn num_arcs(&self) -> u64 {
+        self.targets.len() as u64
+    }
+
+    pub fn num_edges(&self) -> u64 {
+        if self.directed { self.num_arcs() } else { self.num_arcs() / 2 }
+    }
+
+    pub fn is_directed(&self) -> bool {
+        self.directed
+    }
+
+    pub fn is_weighted(&self) -> bool {
+        self.weights.is_some()
+    }
+
+    #[inline]
+    pub fn offsets(&self) -> &[u64] {
+        &self.offsets
+    }
+
+    #[inline]
+    pub fn targets(&self) -> &[u32] {
+        &self.targets
+    }
+
+    #[inline]
+    pub fn weights(&self) -> Option<&[f64]> {
+        self.weights.as_deref()
+    }
+
+    /// Where the row of `vertex` lies in `targets` and `weights`.
+    #[inline]
+    pub fn span(&self, vertex: u32) -> Range<usize> {
+        let offsets = self.offsets();
+        offsets[vertex as usize] as usize..offsets[vertex as usize + 1] as usize
+    }
+
+    #[inline]
+    pub fn degree(&self, vertex: u32) -> usize {
+        self.span(vertex).len()
+    }
+
+    #[inline]
+    pub fn neighbors(&self, vertex: u32) -> &[u32] {
+        &self.targets[self.span(vertex)]
+    }
+
+    /// The neighbours of `vertex` with their weights, which are 1 in an unweighted graph.
+    #[inline]
+    pub fn arcs(&self, vertex: u32) -> impl Iterator<Item = (u32, f64)> + '_ {
+        let weights = self.weights().map(|weights| &weights[self.span(vertex)]);
+        let weight = move |at: usize| weights.map_or(1.0, |weights| weights[at]);
+        self.neighbors(vertex).iter().enumerate().map(move |(at, &to)| (to, weight(at)))
+    }
+
+    /// The total weight of the arcs that leave `vertex`.
+    pub fn strength(&self, vertex: u32) -> f64 {
+        let span = self.span(vertex);
+        self.weights().map_or(span.len() as f64, |w| w[span].iter().fold(0.0, |sum, w| sum + w))
+    }
+
+    /// The weight of the arc, or 0 if there is none.
+    pub fn weight(&self, from: u32, to: u32) -> f64 {
+        let found = self.neighbors(from).binary_search(&to);
+        found.map_or(0.0, |at| self.weights().map_or(1.0, |w| w[self.span(from).start + at]))
+    }
+
+    /// The same arcs without their weights. Copies nothing.
+    pub fn unweighted(&self) -> Self {
+        Self { weights: None, ..self.clone() }
+    }
+
+    /// The anonymous memory that the graph holds: 0 if it is mapped.
+    pub fn heap_bytes(&self) -> u64 {
+        let weights = self.weights.as_ref().map_or(0, Buffer::heap_bytes);
+        self.offsets.heap_bytes() + self.targets.heap_bytes() + weights
+    }
+
+    /// The memory that a copy of `vertices` rows and `arcs` arcs of this graph would take.
+    pub fn bytes_for(&self, vertices: usize, arcs: u64) -> u64 {
+        8 * (vertices as u64 + 1) + arcs * if self.is_weighted() { 12 } else { 4 }
+    }
+}
+
+#[cfg(test)]
+impl Graph {
+    /// An undirected G(n, p) graph, with weights in (0, 1] if `weighted`.
+    pub(crate) fn random(n: usize, p: f64, weighted: bool, seed: u64) -> Self {
+        use rand::RngExt;
+        let mut generator = crate::random::stream(seed, 0);
+        let pairs = (0..n as u32).flat_map(|u| (0..u).map(move |v| (u, v)));
+        let (sources, targets): (Vec<_>, Vec<_>) =
+            pairs.filter(|_| generator.random_bool(p)).unzip();
+        let weights: Vec<f64> = sources.iter().map(|_| 1.0 - generator.random::<f64>()).collect();
+        let weights = weighted.then_some(&weights[..]);
+        let edges = Edges { num_vertices: n, sources: &sources, targets: &targets, weights };
+        edges.build(false, Duplicates::Max, &crate::Control::default()).unwrap().0
+    }
+}

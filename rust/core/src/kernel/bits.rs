@@ -1,0 +1,1 @@
+//! Bitsets and bit matrices.

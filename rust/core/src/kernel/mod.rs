@@ -1,0 +1,15 @@
+//! The tuned primitives. All code for a particular CPU lives in this folder.
+
+pub mod bits;
+pub mod block;
+mod isa;
+mod product;
+mod reduce;
+mod select;
+mod sweep;
+
+pub use isa::{Isa, Level};
+pub use product::{multiply, multiply_rows};
+pub use reduce::{BLOCK, reduce_blocks};
+pub use select::largest;
+pub use sweep::Sweep;

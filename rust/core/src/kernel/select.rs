@@ -1,0 +1,15 @@
+//! The largest entries of a vector, by selection in O(n).
+
+/// The positions of the `count` largest `values`, increasing. Ties go to the lower position.
+pub fn largest(values: &[f64], count: usize) -> Vec<u32> {
+    let mut positions: Vec<u32> = (0..values.len() as u32).collect();
+    if count >= values.len() {
+        return positions;
+    }
+    let order = |a: u32, b: u32| values[b as usize].total_cmp(&values[a as usize]).then(a.cmp(&b));
+    let (_, &mut first_out, _) = positions.select_nth_unstable_by(count, |&a, &b| order(a, b));
+    positions.clear();
+    positions.extend((0..values.len() as u32).filter(|&at| order(at, first_out).is_lt()));
+    positions.shrink_to_fit();
+    positions
+}

@@ -1,0 +1,1 @@
+//! Graphs whose cliques are matchings.

@@ -1,0 +1,221 @@
+//! The replicator dynamic `x <- project(x * payoff(x))`, generic over the payoff.
+//!
+//! Liu, Latecki and Yan, "Revealing Cluster Structure of Graph by Path Following Replicator
+//! Dynamic", equation 10. With a cap of 1 it is the plain dynamic of the clique papers.
+//!
+//! An iteration allocates nothing. A strategy at 0 stays there, so the vectors and the payoff are
+//! compacted whenever enough strategies have died. The state takes 20 bytes a strategy.
+
+mod projection;
+mod sparse;
+
+pub use projection::Projection;
+pub use sparse::SparsePayoff;
+
+use crate::kernel::reduce_blocks;
+use crate::{Control, Error, Result};
+
+/// The share of live strategies at which the dead ones are dropped.
+const COMPACT_AT: f64 = 0.7;
+
+pub trait Payoff: Send {
+    /// The number of strategies before any restriction.
+    fn num_strategies(&self) -> usize;
+
+    /// Writes the payoff of each remaining strategy against `x`. None may be negative.
+    fn apply(&mut self, x: &[f64], out: &mut [f64], control: &Control) -> Result<()>;
+
+    /// Drops all strategies but `kept`, which are increasing and in the original numbering, so
+    /// that `apply` takes vectors of that length. Returns false, changing nothing, if it cannot.
+    fn restrict(&mut self, _kept: &[u32], _control: &Control) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Whether `apply` is collective.
+    fn is_distributed(&self) -> bool {
+        false
+    }
+}
+
+impl<P: Payoff + ?Sized> Payoff for Box<P> {
+    fn num_strategies(&self) -> usize {
+        (**self).num_strategies()
+    }
+
+    fn apply(&mut self, x: &[f64], out: &mut [f64], control: &Control) -> Result<()> {
+        (**self).apply(x, out, control)
+    }
+
+    fn restrict(&mut self, kept: &[u32], control: &Control) -> Result<bool> {
+        (**self).restrict(kept, control)
+    }
+
+    fn is_distributed(&self) -> bool {
+        (**self).is_distributed()
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// No entry may exceed this.
+    pub cap: f64,
+    /// Stop when an iteration moves `x` by less than this, in the 2-norm.
+    pub tol: f64,
+    pub max_iterations: u32,
+    /// Entries under this become 0. With a floor of at least 2^-52 the others are also rounded to
+    /// multiples of 2^-52, which makes any sum of them exact, whatever its order.
+    pub floor: f64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { cap: 1.0, tol: 1e-4, max_iterations: 10_000, floor: 1e-12 }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Outcome {
+    pub iterations: u32,
+    /// False if the iteration cap or the deadline ended the run.
+    pub converged: bool,
+}
+
+pub struct Replicator<P> {
+    payoff: P,
+    /// The remaining strategies, increasing. `x` and `next` follow this order.
+    strategies: Vec<u32>,
+    x: Vec<f64>,
+    next: Vec<f64>,
+    projection: Projection,
+}
+
+impl<P: Payoff> Replicator<P> {
+    /// Starts at the barycentre.
+    pub fn new(payoff: P) -> Self {
+        let n = payoff.num_strategies();
+        Self::starting_at(payoff, vec![on_grid(1.0 / n as f64); n])
+    }
+
+    /// Starts at `x`, a point of the simplex with an entry for every strategy.
+    pub fn starting_at(payoff: P, x: Vec<f64>) -> Self {
+        assert_eq!(x.len(), payoff.num_strategies());
+        let (strategies, next) = ((0..x.len() as u32).collect(), vec![0.0; x.len()]);
+        Self { payoff, strategies, x, next, projection: Projection::default() }
+    }
+
+    /// Continues from what `strategies` and `x` returned in an earlier run.
+    pub fn resume(&mut self, strategies: Vec<u32>, x: Vec<f64>, control: &Control) -> Result<()> {
+        let n = self.payoff.num_strategies();
+        let valid = strategies.len() == x.len()
+            && strategies.is_sorted_by(|a, b| a < b)
+            && strategies.last().is_none_or(|&last| (last as usize) < n)
+            && x.iter().all(|mass| (0.0..=1.0).contains(mass));
+        (self.strategies, self.x, self.next) = Default::default();
+        if !valid || (x.len() < n && !self.payoff.restrict(&strategies, control)?) {
+            return Err(Error::input("the saved state does not belong to this graph"));
+        }
+        (self.next, self.strategies, self.x) = (vec![0.0; x.len()], strategies, x);
+        Ok(())
+    }
+
+    pub fn payoff(&self) -> &P {
+        &self.payoff
+    }
+
+    pub fn payoff_mut(&mut self) -> &mut P {
+        &mut self.payoff
+    }
+
+    /// The strategies that have not been dropped, increasing.
+    pub fn strategies(&self) -> &[u32] {
+        &self.strategies
+    }
+
+    /// The mass of each of `strategies`.
+    pub fn x(&self) -> &[f64] {
+        &self.x
+    }
+
+    pub fn x_mut(&mut self) -> &mut [f64] {
+        &mut self.x
+    }
+
+    /// Iterates to a fixed point.
+    pub fn converge(&mut self, settings: &Settings, control: &Control) -> Result<Outcome> {
+        self.projection.forget();
+        for iterations in 0..settings.max_iterations {
+            control.check()?;
+            let distributed = self.payoff.is_distributed();
+            if if distributed { control.expired_anywhere()? } else { control.expired() } {
+                return Ok(Outcome { iterations, converged: false });
+            }
+            let (moved, live) = self.step(settings, control)?;
+            let fills_simplex = live as f64 * settings.cap >= 1.0 - f64::EPSILON;
+            if fills_simplex && (live as f64) < COMPACT_AT * self.x.len() as f64 {
+                self.compact(control)?;
+            }
+            if moved < settings.tol {
+                return Ok(Outcome { iterations: iterations + 1, converged: true });
+            }
+        }
+        Ok(Outcome { iterations: settings.max_iterations, converged: false })
+    }
+
+    /// One iteration. Returns how far `x` moved and how many entries are positive.
+    fn step(&mut self, settings: &Settings, control: &Control) -> Result<(f64, usize)> {
+        self.payoff.apply(&self.x, &mut self.next, control)?;
+        let (x, isa, floor) = (&self.x, control.isa(), settings.floor);
+        let map = self.projection.solve_product(&mut self.next, x, settings.cap, isa);
+        let grid = if floor >= f64::EPSILON { 1.0 } else { 0.0 };
+        let update = |start: usize, block: &mut [f64]| {
+            isa.run(
+                #[inline(always)]
+                || {
+                    for y in block.iter_mut() {
+                        let mass = map.apply(*y);
+                        *y = if mass < floor { 0.0 } else { (mass + grid) - grid };
+                    }
+                    let moved = projection::lane_sum(block, &x[start..], |new, old| {
+                        (new - old) * (new - old)
+                    });
+                    (moved, block.iter().filter(|&&mass| mass > 0.0).count())
+                },
+            )
+        };
+        let (moved, live) = reduce_blocks(&mut self.next, &update, &|a, b| (a.0 + b.0, a.1 + b.1));
+        std::mem::swap(&mut self.x, &mut self.next);
+        Ok((moved.sqrt(), live))
+    }
+
+    fn compact(&mut self, control: &Control) -> Result<()> {
+        let live = self.strategies.iter().zip(&self.x).filter(|(_, mass)| **mass > 0.0);
+        let kept: Vec<u32> = live.map(|(&strategy, _)| strategy).collect();
+        if self.payoff.restrict(&kept, control)? {
+            self.strategies = kept;
+            self.x.retain(|&mass| mass > 0.0);
+            self.x.shrink_to_fit();
+            self.next.truncate(self.x.len());
+            self.next.shrink_to_fit();
+        }
+        Ok(())
+    }
+
+    /// The `count` strategies with the most mass, increasing. Ties go to the lower number.
+    pub fn top(&self, count: usize) -> Vec<u32> {
+        let mut top = crate::kernel::largest(&self.x, count);
+        top.iter_mut().for_each(|at| *at = self.strategies[*at as usize]);
+        top
+    }
+
+    /// The paper's cluster: the strategies that have at least the mass 1/n they started with,
+    /// filled up to `size` with the next heaviest.
+    pub fn cluster(&self, size: usize) -> Vec<u32> {
+        let start = (1.0 - 1e-6) / self.payoff.num_strategies() as f64;
+        self.top(self.x.iter().filter(|&&mass| mass >= start).count().max(size))
+    }
+}
+
+/// The nearest multiple of 2^-52 to a value in [0, 1].
+fn on_grid(value: f64) -> f64 {
+    (value + 1.0) - 1.0
+}

@@ -1,0 +1,222 @@
+//! Runs core work on the pool while the calling thread watches for Ctrl-C and shows progress.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::time::{Duration, Instant};
+
+use densegraph_core::kernel::Isa;
+use densegraph_core::{self as core, Error, Ranks};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError, PyRuntimeError};
+use pyo3::prelude::*;
+use pyo3::{ffi, import_exception};
+
+import_exception!(densegraph._errors, InputError);
+import_exception!(densegraph._errors, MemoryLimitError);
+
+const TICK: Duration = Duration::from_millis(50);
+
+pub fn to_python(error: Error) -> PyErr {
+    match error {
+        Error::Input(message) => InputError::new_err(message),
+        Error::Memory(message) => MemoryLimitError::new_err(message),
+        Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+        Error::Io { path, source } => match source.raw_os_error() {
+            Some(code) => {
+                let text = source.to_string().replace(&format!(" (os error {code})"), "");
+                // Python picks the subclass from an errno, or on Windows from the fourth argument.
+                PyOSError::new_err((
+                    code,
+                    text,
+                    path.into_os_string(),
+                    cfg!(windows).then_some(code),
+                ))
+            }
+            None => PyOSError::new_err(format!("{}: {source}", path.display())),
+        },
+    }
+}
+
+/// The ranks of `densegraph._mpi.Exchange`.
+struct PythonRanks {
+    exchange: Py<PyAny>,
+    rank: usize,
+    size: usize,
+    failure: Arc<Mutex<Option<PyErr>>>,
+}
+
+impl Ranks for PythonRanks {
+    fn rank(&self) -> usize {
+        self.rank
+    }
+
+    fn size(&self) -> usize {
+        self.size
+    }
+
+    fn all_gather(&self, bytes: &mut [u8], bounds: &[usize]) -> core::Result<()> {
+        let gathered = Python::attach(|py| {
+            let (start, length) = (bytes.as_mut_ptr().cast(), bytes.len() as isize);
+            // SAFETY: `bytes` is borrowed mutably for the whole call. The view is released below,
+            // and `Exchange.all_gather` keeps no slice of it, so Python cannot reach them later.
+            let view = unsafe {
+                let view = ffi::PyMemoryView_FromMemory(start, length, ffi::PyBUF_WRITE);
+                Bound::from_owned_ptr_or_err(py, view)?
+            };
+            let outcome = self.exchange.call_method1(py, "all_gather", (&view, bounds));
+            outcome.and(view.call_method0("release").map(drop))
+        });
+        gathered.map_err(|error| {
+            *self.failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(error);
+            Error::Interrupted
+        })
+    }
+}
+
+/// The settings of one job. Every binding that does real work takes it first.
+#[pyclass(frozen, from_py_object, module = "densegraph._native.control")]
+#[derive(Clone)]
+pub struct Control {
+    core: core::Control,
+    #[pyo3(get)]
+    threads: usize,
+    on_progress: Option<Arc<Py<PyAny>>>,
+    last_tick: Arc<Mutex<Instant>>,
+    /// The exception that an exchange between ranks raised.
+    failure: Arc<Mutex<Option<PyErr>>>,
+}
+
+#[pymethods]
+impl Control {
+    #[new]
+    fn new(
+        threads: usize,
+        time_limit: Option<f64>,
+        memory_limit: Option<u64>,
+        isa: Option<&str>,
+        on_progress: Option<Py<PyAny>>,
+        exchange: Option<Bound<'_, PyAny>>,
+    ) -> PyResult<Self> {
+        let (mut core, failure) = (core::Control::default(), Arc::default());
+        if let Some(limit) = time_limit.and_then(|s| Duration::try_from_secs_f64(s).ok()) {
+            core = core.with_time_limit(limit);
+        }
+        if let Some(bytes) = memory_limit {
+            core = core.with_memory_limit(bytes);
+        }
+        if let Some(name) = isa {
+            core = core.with_isa(Isa::named(name).map_err(to_python)?);
+        }
+        if let Some(exchange) = exchange {
+            core = core.with_ranks(Arc::new(PythonRanks {
+                rank: exchange.getattr("rank")?.extract()?,
+                size: exchange.getattr("size")?.extract()?,
+                exchange: exchange.unbind(),
+                failure: Arc::clone(&failure),
+            }));
+        }
+        let last_tick = Arc::new(Mutex::new(Instant::now()));
+        Ok(Self { core, threads, on_progress: on_progress.map(Arc::new), last_tick, failure })
+    }
+
+    #[getter]
+    fn rank(&self) -> usize {
+        self.core.rank()
+    }
+
+    #[getter]
+    fn num_ranks(&self) -> usize {
+        self.core.num_ranks()
+    }
+
+    fn alone(&self) -> Self {
+        Self { core: self.core.alone(), ..self.clone() }
+    }
+
+    fn holding(&self, bytes: u64) -> Self {
+        Self { core: self.core.holding(bytes), ..self.clone() }
+    }
+
+    fn expired(&self) -> bool {
+        self.core.expired()
+    }
+
+    fn fits(&self, bytes: u64) -> bool {
+        self.core.fits(bytes)
+    }
+
+    fn require(&self, bytes: u64, what: &str) -> PyResult<()> {
+        self.core.require(bytes, what).map_err(to_python)
+    }
+
+    fn concat(&self, py: Python<'_>, own: &[u8]) -> PyResult<Vec<u8>> {
+        self.run(py, |control| control.concat(own))
+    }
+}
+
+impl Control {
+    /// Runs `work` on the pool, without the GIL.
+    pub fn run<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&core::Control) -> core::Result<T> + Send,
+    ) -> PyResult<T> {
+        let pool = core::pool::pool(self.threads).map_err(to_python)?;
+        let mut interrupt = None;
+        let outcome = py.detach(|| {
+            let (sender, receiver) = mpsc::sync_channel(1);
+            pool.in_place_scope(|scope| {
+                scope.spawn(move |_| {
+                    let _ = sender.send(catch_unwind(AssertUnwindSafe(|| work(&self.core))));
+                });
+                loop {
+                    if let Ok(outcome) = receiver.recv_timeout(TICK) {
+                        return outcome;
+                    }
+                    if interrupt.is_none() {
+                        interrupt = Python::attach(|py| self.tick(py)).err();
+                        interrupt.iter().for_each(|_| self.core.cancel());
+                    }
+                }
+            })
+        });
+        let failure = self.failure.lock().unwrap_or_else(PoisonError::into_inner).take();
+        if let Some(error) = interrupt.or(failure) {
+            return Err(error);
+        }
+        self.tick(py)?;
+        let result = outcome.map_err(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("unknown");
+            PyRuntimeError::new_err(format!("internal error in densegraph: {text}"))
+        })?;
+        result.map_err(to_python)
+    }
+
+    fn tick(&self, py: Python<'_>) -> PyResult<()> {
+        py.check_signals()?;
+        let Some(on_progress) = &self.on_progress else { return Ok(()) };
+        {
+            let mut last = self.last_tick.lock().unwrap_or_else(PoisonError::into_inner);
+            if last.elapsed() < 2 * TICK {
+                return Ok(());
+            }
+            *last = Instant::now();
+        }
+        let progress = self.core.progress();
+        on_progress.call1(py, (progress.stage, progress.done, progress.total)).map(drop)
+    }
+}
+
+#[pymodule]
+pub mod control {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use super::Control;
+
+    /// The names of the instruction sets of this CPU, lowest first.
+    #[pyfunction]
+    fn instruction_sets() -> Vec<&'static str> {
+        super::Isa::available().map(super::Isa::name).collect()
+    }
+}

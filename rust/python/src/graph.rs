@@ -1,0 +1,130 @@
+//! Bindings of `densegraph_core::graph`.
+
+use densegraph_core::graph::{Duplicates, Edges};
+use densegraph_core::kernel::{Sweep, multiply};
+use densegraph_core::{self as core, Error};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadwriteArray1};
+use pyo3::prelude::*;
+
+use crate::control::Control;
+
+pub type Array<'py, T> = Bound<'py, PyArray1<T>>;
+
+#[pyclass(frozen, module = "densegraph._native.graph")]
+pub struct Graph {
+    rows: core::Graph,
+}
+
+impl From<core::Graph> for Graph {
+    fn from(rows: core::Graph) -> Self {
+        Self { rows }
+    }
+}
+
+impl Graph {
+    /// The rows, for use inside `Control::run`. A stored graph is verified on first use.
+    pub fn get(&self, _control: &core::Control) -> core::Result<&core::Graph> {
+        Ok(&self.rows)
+    }
+}
+
+#[pymethods]
+impl Graph {
+    #[getter]
+    fn num_vertices(&self) -> usize {
+        self.rows.num_vertices()
+    }
+
+    #[getter]
+    fn num_edges(&self) -> u64 {
+        self.rows.num_edges()
+    }
+
+    #[getter]
+    fn directed(&self) -> bool {
+        self.rows.is_directed()
+    }
+
+    #[getter]
+    fn weighted(&self) -> bool {
+        self.rows.is_weighted()
+    }
+
+    #[getter]
+    fn heap_bytes(&self) -> u64 {
+        self.rows.heap_bytes()
+    }
+
+    /// Copies of the offsets, the targets and the weights.
+    #[allow(clippy::type_complexity)]
+    fn arrays<'py>(
+        &self,
+        py: Python<'py>,
+        control: &Control,
+    ) -> PyResult<(Array<'py, u64>, Array<'py, u32>, Option<Array<'py, f64>>)> {
+        let graph = control.run(py, |control| self.get(control))?;
+        let weights = graph.weights().map(|weights| PyArray1::from_slice(py, weights));
+        let offsets = PyArray1::from_slice(py, graph.offsets());
+        Ok((offsets, PyArray1::from_slice(py, graph.targets()), weights))
+    }
+
+    fn is_symmetric(&self, py: Python<'_>, control: &Control) -> PyResult<bool> {
+        control.run(py, |control| Ok(self.get(control)?.is_symmetric()))
+    }
+
+    fn symmetrized(&self, py: Python<'_>, control: &Control) -> PyResult<Self> {
+        control.run(py, |control| self.get(control)?.symmetrized(control)).map(Self::from)
+    }
+
+    fn components<'py>(&self, py: Python<'py>, control: &Control) -> PyResult<Array<'py, u32>> {
+        let components = control.run(py, |control| self.get(control)?.components(control))?;
+        Ok(components.labels.into_pyarray(py))
+    }
+
+    fn core_numbers<'py>(&self, py: Python<'py>, control: &Control) -> PyResult<Array<'py, u32>> {
+        let cores = control.run(py, |control| self.get(control)?.cores(control))?;
+        Ok(cores.numbers.into_pyarray(py))
+    }
+
+    fn multiply(
+        &self,
+        py: Python<'_>,
+        control: &Control,
+        x: PyReadonlyArray1<f64>,
+        mut out: PyReadwriteArray1<f64>,
+    ) -> PyResult<()> {
+        let (x, out) = (x.as_slice()?, out.as_slice_mut()?);
+        control.run(py, |control| {
+            let graph = self.get(control)?;
+            if x.len() != graph.num_vertices() || out.len() != x.len() {
+                return Err(Error::input("the vectors need one entry for each vertex"));
+            }
+            multiply(graph, &Sweep::new(graph.offsets(), control), x, out, control)
+        })
+    }
+}
+
+/// The graph of these edges, and the number of self-loops that were dropped.
+#[pyfunction]
+fn from_edges(
+    py: Python<'_>,
+    control: &Control,
+    num_vertices: usize,
+    edges: (PyReadonlyArray1<u32>, PyReadonlyArray1<u32>, Option<PyReadonlyArray1<f64>>),
+    directed: bool,
+    sum_duplicates: bool,
+) -> PyResult<(Graph, u64)> {
+    let weights = edges.2.as_ref().map(|weights| weights.as_slice()).transpose()?;
+    let (sources, targets) = (edges.0.as_slice()?, edges.1.as_slice()?);
+    let edges = Edges { num_vertices, sources, targets, weights };
+    let duplicates = if sum_duplicates { Duplicates::Sum } else { Duplicates::Max };
+    let (graph, cleaning) =
+        control.run(py, |control| edges.build(directed, duplicates, control))?;
+    Ok((graph.into(), cleaning.self_loops))
+}
+
+#[pymodule]
+pub mod graph {
+    #[pymodule_export]
+    use super::{Graph, from_edges};
+}

@@ -1,0 +1,48 @@
+//! The extension module `densegraph._native`. A binding converts its arguments, runs the core
+//! without the GIL, and converts the result.
+
+mod clique;
+mod control;
+mod densest;
+mod fit;
+mod forest;
+mod graph;
+mod hypergraph;
+mod io;
+mod matching;
+mod points;
+mod replicator;
+mod reseed;
+mod store;
+
+use pyo3::prelude::*;
+use pyo3::wrap_pymodule;
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    let py = module.py();
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    let loaded = py.import("sys")?.getattr("modules")?;
+    for make in [
+        wrap_pymodule!(clique::clique),
+        wrap_pymodule!(control::control),
+        wrap_pymodule!(densest::densest),
+        wrap_pymodule!(fit::fit),
+        wrap_pymodule!(forest::forest),
+        wrap_pymodule!(graph::graph),
+        wrap_pymodule!(hypergraph::hypergraph),
+        wrap_pymodule!(io::io),
+        wrap_pymodule!(matching::matching),
+        wrap_pymodule!(points::points),
+        wrap_pymodule!(replicator::replicator),
+        wrap_pymodule!(reseed::reseed),
+        wrap_pymodule!(store::store),
+    ] as [&dyn Fn(Python<'_>) -> Py<PyModule>; _]
+    {
+        let child = make(py).into_bound(py);
+        module.add_submodule(&child)?;
+        // An extension's submodule can be imported only if it is registered by hand.
+        loaded.set_item(format!("densegraph._native.{}", child.name()?), child)?;
+    }
+    Ok(())
+}

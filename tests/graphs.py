@@ -1,0 +1,19 @@
+"""Small graphs for tests, as dense symmetric arrays."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+
+def random_graph(n, p, seed=0, weighted=False):
+    rng = np.random.default_rng(seed)
+    weights = rng.uniform(0.1, 2.0, (n, n)) if weighted else 1.0
+    upper = np.triu((rng.random((n, n)) < p) * weights, 1)
+    return upper + upper.T
+
+
+@st.composite
+def small_graphs(draw, min_vertices=1, max_vertices=11, weighted=None):
+    n = draw(st.integers(min_vertices, max_vertices))
+    p = draw(st.sampled_from([0.1, 0.25, 0.5, 0.75, 0.95]))
+    weighted = draw(st.booleans()) if weighted is None else weighted
+    return random_graph(n, p, draw(st.integers(0, 2**32)), weighted)
