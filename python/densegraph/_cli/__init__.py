@@ -1,0 +1,68 @@
+"""The ``densegraph`` command."""
+
+import importlib
+import os
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+from .._native import __version__
+from . import commands
+from .command import COMMANDS
+
+_ORDER = "info densest clique cliques dominant density cluster regions fit convert demo"
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"densegraph {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    """Find the dense parts of a graph.
+
+    \b
+    Examples:
+      densegraph demo
+      densegraph info edges.csv
+      densegraph densest web.graph -k 1000 -k 10000
+    """
+
+
+def build_app() -> typer.Typer:
+    """The application, with every module in `commands`."""
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}")
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for name in sorted(COMMANDS, key=_ORDER.split().index):
+        app.command(name)(COMMANDS[name])
+    return app
+
+
+def main() -> None:
+    """Run the command line."""
+    try:
+        build_app()(prog_name="densegraph")
+    finally:
+        try:
+            sys.stdout.flush()
+        except OSError:
+            # The reader has gone. Keep the interpreter from reporting that again at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

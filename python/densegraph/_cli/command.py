@@ -1,0 +1,105 @@
+"""Turns a function that returns a `Report` into a command.
+
+Here a command gets its option groups, ``--json``, ``-o`` and ``--plot``, one line for a user's
+mistake, and the rule that only rank 0 writes.
+"""
+
+import dataclasses
+import inspect
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .._errors import InputError
+from .console import mute, note
+from .report import Report, check_target, emit, load_plot
+
+Job = Callable[..., Report]
+
+COMMANDS: dict[str, Callable[..., None]] = {}
+
+_JSON = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
+_OUTPUT = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write the result as CSV, or as .json."),
+]
+_PLOT = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the result (.png, .svg).")]
+
+
+def command(*, output: bool = True, plot: bool = True) -> Callable[[Job], Job]:
+    """Register a function under its own name. Its docstring is the help."""
+
+    def register(job: Job) -> Job:
+        declared = inspect.signature(job).parameters.values()
+        groups = {p.name: p.annotation for p in declared if _is_group(p.annotation)}
+
+        def run(**values: Any) -> None:
+            as_json = values.pop("as_json")
+            table, picture = values.pop("output", None), values.pop("plot", None)
+            with _reporting(values.get("mpi", False)) as writes:
+                for target in filter(None, (table, picture) if writes else ()):
+                    check_target(target)
+                if picture is not None:
+                    load_plot(picture)
+                for name, group in groups.items():
+                    fields = {f.name: values.pop(f.name) for f in dataclasses.fields(group)}
+                    values[name] = group(**fields)
+                report = job(**values)
+                if writes:
+                    emit(report, as_json, table, picture)
+
+        # A command's own options come first in its help.
+        parameters = [p for p in declared if p.name not in groups]
+        parameters.append(_keyword("as_json", _JSON, False))
+        parameters += [_keyword("output", _OUTPUT, None)] if output else []
+        parameters += [_keyword("plot", _PLOT, None)] if plot else []
+        for group in groups.values():
+            parameters += inspect.signature(group).parameters.values()
+        parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in parameters]
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {p.name: p.annotation for p in parameters}
+        run.__doc__ = job.__doc__
+        COMMANDS[job.__name__] = run
+        return job
+
+    return register
+
+
+def _is_group(annotation: object) -> bool:
+    return isinstance(annotation, type) and dataclasses.is_dataclass(annotation)
+
+
+def _keyword(name: str, annotation: object, default: object) -> inspect.Parameter:
+    kind = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(name, kind, default=default, annotation=annotation)
+
+
+@contextmanager
+def _reporting(mpi: bool) -> Iterator[bool]:
+    """Report warnings and mistakes in one line each. Yields whether this process writes."""
+    try:
+        with ExitStack() as stack:
+            stack.enter_context(warnings.catch_warnings())
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+            writes = True
+            if mpi:
+                from .._mpi import Exchange, load_mpi
+
+                writes = stack.enter_context(Exchange(load_mpi().COMM_WORLD)).rank == 0
+            mute(not writes)
+            yield writes
+    except BrokenPipeError:
+        raise typer.Exit(141) from None
+    except KeyboardInterrupt:
+        note("interrupted")
+        raise typer.Exit(130) from None
+    except (InputError, OSError, MemoryError) as error:
+        named = isinstance(error, OSError) and error.filename
+        text = f"{error.filename}: {error.strerror}" if named else str(error)  # type: ignore[union-attr]
+        note(f"error: {text or 'out of memory'}")
+        raise typer.Exit(2) from None

@@ -1,0 +1,55 @@
+"""Plain text on the terminal. Names come from files, so none is read as markup or as an escape."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+_muted = False
+
+
+def mute(muted: bool) -> None:
+    """Turn notes off, as on every rank but the first."""
+    global _muted
+    _muted = muted
+
+
+def printable(text: str) -> str:
+    """The text on one line, with control characters spelled out."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def note(message: str) -> None:
+    """Write one line to standard error."""
+    if not _muted:
+        print(printable(message), file=sys.stderr, flush=True)
+
+
+def preview(names: Sequence[Any] | np.ndarray[Any, Any], most: int = 8) -> str:
+    """The first few names, and how many more there are."""
+    more = f", ... ({len(names) - most:,} more)" if len(names) > most else ""
+    return ", ".join(map(str, names[:most])) + more
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, float | np.floating):
+        return f"{value:.0f}" if float(value).is_integer() and abs(value) < 1e15 else f"{value:.7g}"
+    return "-" if value is None else printable(str(value))
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write an aligned table to standard output. Columns of numbers are set to the right."""
+    from rich.cells import cell_len
+
+    lines = [[printable(column) for column in columns], *([*map(_cell, row)] for row in rows)]
+    padded = []
+    for column in zip(*lines, strict=True):
+        width = max(map(cell_len, column))
+        numeric = all(cell.strip("0123456789.-+e%") == "" for cell in column[1:])
+        gaps = [" " * (width - cell_len(cell)) for cell in column]
+        padded.append([g + c if numeric else c + g for g, c in zip(gaps, column, strict=True)])
+    for line in zip(*padded, strict=True):
+        print("  ".join(line).rstrip())

@@ -1,0 +1,30 @@
+"""Writing a file so that a failure leaves the old one whole."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+@contextmanager
+def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yield a temporary path, which is renamed to `target` if the block succeeds.
+
+    A device or a pipe cannot be replaced, so it is yielded itself.
+    """
+    if Path(target).exists() and not Path(target).is_file():
+        yield Path(target)
+        return
+    path = Path(target).resolve()
+    temporary = path.with_name(f".{os.urandom(6).hex()}.partial{path.suffix}")
+    try:
+        yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    except OSError as error:
+        if error.errno and error.filename in (None, str(temporary)):
+            raise OSError(error.errno, error.strerror, os.fspath(target)) from error
+        raise
+    finally:
+        temporary.unlink(missing_ok=True)
