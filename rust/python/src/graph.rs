@@ -1,7 +1,10 @@
 //! Bindings of `densegraph_core::graph`.
 
+use std::sync::Arc;
+
 use densegraph_core::graph::{Duplicates, Edges};
 use densegraph_core::kernel::{Sweep, multiply};
+use densegraph_core::store::{Header, Stored};
 use densegraph_core::{self as core, Error};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
@@ -11,48 +14,72 @@ use crate::control::Control;
 pub type Array<'py, T> = Bound<'py, PyArray1<T>>;
 
 #[pyclass(frozen, module = "densegraph._native.graph")]
-pub struct Graph {
-    rows: core::Graph,
+pub struct Graph(Rows);
+
+enum Rows {
+    Clean(core::Graph),
+    Stored(Arc<Stored>),
 }
 
 impl From<core::Graph> for Graph {
     fn from(rows: core::Graph) -> Self {
-        Self { rows }
+        Self(Rows::Clean(rows))
+    }
+}
+
+impl From<Arc<Stored>> for Graph {
+    fn from(stored: Arc<Stored>) -> Self {
+        Self(Rows::Stored(stored))
     }
 }
 
 impl Graph {
-    /// The rows, for use inside `Control::run`. A stored graph is verified on first use.
-    pub fn get(&self, _control: &core::Control) -> core::Result<&core::Graph> {
-        Ok(&self.rows)
+    /// The rows, for use inside `Control::run`. A stored graph is verified on first use, by all
+    /// ranks together: a job's first call must be made by every rank, or with `control.alone()`.
+    pub fn get(&self, control: &core::Control) -> core::Result<&core::Graph> {
+        match &self.0 {
+            Rows::Clean(rows) => Ok(rows),
+            Rows::Stored(stored) => stored.graph(control),
+        }
+    }
+
+    /// What can be known without reading the rows.
+    fn header(&self) -> Header {
+        match &self.0 {
+            Rows::Clean(rows) => Header::of(rows),
+            Rows::Stored(stored) => *stored.header(),
+        }
     }
 }
 
 #[pymethods]
 impl Graph {
     #[getter]
-    fn num_vertices(&self) -> usize {
-        self.rows.num_vertices()
+    fn num_vertices(&self) -> u64 {
+        self.header().vertices
     }
 
     #[getter]
     fn num_edges(&self) -> u64 {
-        self.rows.num_edges()
+        self.header().edges()
     }
 
     #[getter]
     fn directed(&self) -> bool {
-        self.rows.is_directed()
+        self.header().directed
     }
 
     #[getter]
     fn weighted(&self) -> bool {
-        self.rows.is_weighted()
+        self.header().weighted
     }
 
     #[getter]
     fn heap_bytes(&self) -> u64 {
-        self.rows.heap_bytes()
+        match &self.0 {
+            Rows::Clean(rows) => rows.heap_bytes(),
+            Rows::Stored(_) => 0,
+        }
     }
 
     /// Copies of the offsets, the targets and the weights.
@@ -84,6 +111,18 @@ impl Graph {
     fn core_numbers<'py>(&self, py: Python<'py>, control: &Control) -> PyResult<Array<'py, u32>> {
         let cores = control.run(py, |control| self.get(control)?.cores(control))?;
         Ok(cores.numbers.into_pyarray(py))
+    }
+
+    fn block_weights<'py>(
+        &self,
+        py: Python<'py>,
+        control: &Control,
+        block: PyReadonlyArray1<u32>,
+        count: u32,
+    ) -> PyResult<Array<'py, f64>> {
+        let block = block.as_slice()?;
+        let totals = control.run(py, |c| self.get(c)?.block_weights(block, count, c))?;
+        Ok(totals.into_pyarray(py))
     }
 
     fn multiply(

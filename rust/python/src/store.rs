@@ -1,6 +1,136 @@
 //! Bindings of `densegraph_core::store`.
 
+use std::borrow::Cow;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use densegraph_core::store::{self as core, NameKind, Names, PowerLaw, Stored};
+use numpy::ndarray::ArrayView1;
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
+
+use crate::control::{Control, to_python};
+use crate::graph::{Array, Graph};
+
+/// An open `.dgraph` file.
+#[pyclass(frozen, module = "densegraph._native.store")]
+pub struct Store(Arc<Stored>);
+
+#[pymethods]
+impl Store {
+    #[new]
+    fn new(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        py.detach(|| Stored::open(&path)).map(Arc::new).map(Self).map_err(to_python)
+    }
+
+    #[getter]
+    fn rows(&self) -> Graph {
+        self.0.clone().into()
+    }
+
+    #[getter]
+    fn self_loops(&self) -> u64 {
+        self.0.header().self_loops
+    }
+
+    #[getter]
+    fn name_kind(&self) -> &'static str {
+        match self.0.header().names {
+            NameKind::None => "none",
+            NameKind::Integers => "integers",
+            NameKind::Texts => "texts",
+            NameKind::Json => "json",
+        }
+    }
+
+    /// A read-only view of the file.
+    fn integer_names<'py>(this: &Bound<'py, Self>, control: &Control) -> PyResult<Array<'py, i64>> {
+        let stored = &this.get().0;
+        let names = ArrayView1::from(control.run(this.py(), |c| stored.integer_names(c))?);
+        // SAFETY: the array keeps `this` alive, whose map never moves. It is made read-only here,
+        // and NumPy cannot undo that, because `this` offers no writable buffer.
+        let array = unsafe { PyArray1::borrow_from_array(&names, this.clone().into_any()) };
+        array.readwrite().make_nonwriteable();
+        Ok(array)
+    }
+
+    fn text_names(
+        &self,
+        py: Python<'_>,
+        control: &Control,
+        vertices: PyReadonlyArray1<i64>,
+    ) -> PyResult<Vec<&str>> {
+        let vertices = vertices.as_slice()?.iter().map(|&vertex| vertex as usize);
+        control.run(py, |control| self.0.text_names(vertices, control))
+    }
+}
+
+/// Writes `graph`, named by `integers`, by `texts`, or by position if there are neither.
+#[pyfunction]
+fn save(
+    py: Python<'_>,
+    control: &Control,
+    graph: &Graph,
+    path: PathBuf,
+    self_loops: u64,
+    integers: Option<PyReadonlyArray1<i64>>,
+    texts: Option<(Vec<PyBackedStr>, bool)>,
+) -> PyResult<()> {
+    let integers = integers.as_ref().map(|integers| integers.as_slice()).transpose()?;
+    let (texts, json) = texts.unzip();
+    let texts = texts.unwrap_or_default();
+    let text = |vertex: usize| Cow::Borrowed(&*texts[vertex]);
+    let names = match (integers, json) {
+        (Some(integers), _) => Names::Integers(Box::new(integers.iter().copied())),
+        (None, Some(true)) => Names::Json(&text),
+        (None, Some(false)) => Names::Texts(&text),
+        (None, None) => Names::None,
+    };
+    control.run(py, |c| core::save(graph.get(c)?, names, self_loops, &path, c).map(drop))
+}
+
+#[derive(FromPyObject)]
+struct Recipe {
+    vertices: u32,
+    edges: u64,
+    clique: u32,
+    group: u32,
+    group_density: f64,
+    scattered: bool,
+    seed: u64,
+}
+
+impl From<Recipe> for PowerLaw {
+    fn from(recipe: Recipe) -> Self {
+        let Recipe { vertices, edges, clique, group, group_density, scattered, seed } = recipe;
+        Self { vertices, edges, clique, group, group_density, scattered, seed }
+    }
+}
+
+/// The vertices of the recipe's clique and of its dense group.
+#[pyfunction]
+fn planted(recipe: Recipe) -> PyResult<(Vec<u32>, Vec<u32>)> {
+    PowerLaw::from(recipe).planted().map_err(to_python)
+}
+
+#[pyfunction]
+fn generate(
+    py: Python<'_>,
+    control: &Control,
+    recipe: Recipe,
+    path: PathBuf,
+    as_text: bool,
+) -> PyResult<()> {
+    let graph = PowerLaw::from(recipe);
+    control.run(py, |control| match as_text {
+        true => graph.write_edge_list(&path, control),
+        false => graph.write_store(&path, control).map(drop),
+    })
+}
 
 #[pymodule]
-pub mod store {}
+pub mod store {
+    #[pymodule_export]
+    use super::{Store, generate, planted, save};
+}

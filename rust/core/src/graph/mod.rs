@@ -5,6 +5,7 @@
 //! are positive and finite; an undirected graph holds each edge in both rows, with one weight.
 //! It takes 8 bytes a vertex and 4 an arc, or 12 with weights.
 
+mod blocks;
 mod buffer;
 mod build;
 mod components;

@@ -1,1 +1,22 @@
-//! The `.dgraph` file.
+//! The `.dgraph` file: a graph's rows as they lie in memory, so that mapping it is reading it.
+//!
+//! `docs/dgraph-format.md` defines the bytes. [`Stored`] opens a file, [`save`] writes a graph
+//! that is in memory, and [`Builder`] writes one that never is.
+
+mod build;
+mod files;
+mod format;
+mod generate;
+mod open;
+mod sort;
+mod verify;
+mod write;
+
+pub use build::Builder;
+pub use format::{Header, NameKind};
+pub use generate::PowerLaw;
+pub use open::Stored;
+pub use write::{Names, save};
+
+#[cfg(test)]
+mod tests;
