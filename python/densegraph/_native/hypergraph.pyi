@@ -1,0 +1,29 @@
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .control import Control
+from .replicator import Replicator
+
+__all__ = ["Hypergraph"]
+
+@final
+class Hypergraph:
+    def __new__(
+        cls,
+        control: Control,
+        num_vertices: int,
+        arrays: tuple[NDArray[np.uint64], NDArray[np.uint32], NDArray[np.float64]],
+        sum_duplicates: bool,
+    ) -> Hypergraph: ...
+    @property
+    def num_edges(self) -> int: ...
+    @property
+    def num_pins(self) -> int: ...
+    def arrays(self) -> tuple[NDArray[np.uint64], NDArray[np.uint32], NDArray[np.float64]]: ...
+    def dynamic(self) -> Replicator: ...
+    def weight(self, control: Control, members: NDArray[np.uint32]) -> float: ...
+    def improve(self, control: Control, members: NDArray[np.uint32]) -> NDArray[np.uint32]: ...
+    def peel(self, control: Control, size: int) -> NDArray[np.uint32]: ...
+    def bound(self, control: Control, size: int) -> float: ...

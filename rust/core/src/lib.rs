@@ -6,6 +6,7 @@
 pub mod clique;
 mod control;
 pub mod densest;
+pub mod dominant;
 mod error;
 pub mod fit;
 pub mod forest;

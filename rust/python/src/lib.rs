@@ -4,6 +4,7 @@
 mod clique;
 mod control;
 mod densest;
+mod dominant;
 mod fit;
 mod forest;
 mod graph;
@@ -27,6 +28,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         wrap_pymodule!(clique::clique),
         wrap_pymodule!(control::control),
         wrap_pymodule!(densest::densest),
+        wrap_pymodule!(dominant::dominant),
         wrap_pymodule!(fit::fit),
         wrap_pymodule!(forest::forest),
         wrap_pymodule!(graph::graph),

@@ -1,1 +1,181 @@
-//! Hypergraphs.
+//! Weighted hypergraphs with edges of mixed order, stored by edge and by vertex.
+//!
+//! A hypergraph is cleaned once, when it is built: an edge has at least two vertices, in
+//! increasing order; no edge is repeated; weights are positive and have a finite sum. It takes 8
+//! bytes a vertex, 16 an edge and 8 a pin (one vertex of one edge).
+
+mod bound;
+mod payoff;
+mod search;
+
+use std::ops::Range;
+
+pub use payoff::Gradient;
+use rayon::prelude::*;
+
+use crate::graph::{Duplicates, MAX_VERTICES};
+use crate::{Control, Error, Result};
+
+/// Lists of numbers, end to end.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Lists {
+    pub offsets: Vec<u64>,
+    pub items: Vec<u32>,
+}
+
+impl Lists {
+    pub(crate) fn new() -> Self {
+        Self { offsets: vec![0], items: Vec::new() }
+    }
+
+    pub(crate) fn push(&mut self, list: impl IntoIterator<Item = u32>) {
+        self.items.extend(list);
+        self.offsets.push(self.items.len() as u64);
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    #[inline]
+    fn span(&self, list: usize) -> Range<usize> {
+        self.offsets[list] as usize..self.offsets[list + 1] as usize
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, list: usize) -> &[u32] {
+        &self.items[self.span(list)]
+    }
+
+    /// For each number below `bound`, the lists that hold it.
+    pub(crate) fn transposed(&self, bound: usize, control: &Control) -> Result<Self> {
+        let mut offsets = vec![0; bound + 2];
+        self.items.iter().for_each(|&item| offsets[item as usize + 2] += 1);
+        (0..=bound).for_each(|at| offsets[at + 1] += offsets[at]);
+        let mut items = vec![0; self.items.len()];
+        for list in 0..self.count() {
+            control.check()?;
+            for &item in self.get(list) {
+                let next = &mut offsets[item as usize + 1];
+                items[*next as usize] = list as u32;
+                *next += 1;
+            }
+        }
+        offsets.pop();
+        Ok(Self { offsets, items })
+    }
+}
+
+pub struct Hypergraph {
+    edges: Lists,
+    weights: Vec<f64>,
+    /// The edges at each vertex.
+    incident: Lists,
+}
+
+impl Hypergraph {
+    /// Cleans `listed`, whose edges may repeat a vertex or each other, or have a weight of 0.
+    pub fn build(
+        num_vertices: usize,
+        listed: &Lists,
+        weights: &[f64],
+        duplicates: Duplicates,
+        control: &Control,
+    ) -> Result<Self> {
+        validate(num_vertices, listed, weights)?;
+        let (mut sets, mut set) = (Lists::new(), Vec::new());
+        for edge in 0..listed.count() {
+            control.check()?;
+            listed.get(edge).clone_into(&mut set);
+            set.sort_unstable();
+            set.dedup();
+            sets.push(set.iter().copied());
+        }
+        let mut order: Vec<usize> =
+            (0..sets.count()).filter(|&e| sets.get(e).len() > 1 && weights[e] > 0.0).collect();
+        order.par_sort_by_key(|&edge| sets.get(edge));
+        let (mut edges, mut merged) = (Lists::new(), Vec::new());
+        for run in order.chunk_by(|&a, &b| sets.get(a) == sets.get(b)) {
+            control.check()?;
+            edges.push(sets.get(run[0]).iter().copied());
+            let repeats = run.iter().map(|&edge| weights[edge]);
+            merged.push(match duplicates {
+                Duplicates::Max => repeats.fold(0.0, f64::max),
+                Duplicates::Sum => repeats.sum(),
+            });
+        }
+        if merged.iter().sum::<f64>().is_infinite() {
+            return Err(Error::input("the weights add up to infinity; scale them down"));
+        }
+        Self::from_clean_edges(num_vertices, edges, merged, control)
+    }
+
+    fn from_clean_edges(
+        num_vertices: usize,
+        edges: Lists,
+        weights: Vec<f64>,
+        control: &Control,
+    ) -> Result<Self> {
+        Ok(Self { incident: edges.transposed(num_vertices, control)?, edges, weights })
+    }
+
+    pub fn num_vertices(&self) -> usize {
+        self.incident.count()
+    }
+
+    pub fn edges(&self) -> &Lists {
+        &self.edges
+    }
+
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    pub fn heap_bytes(&self) -> u64 {
+        8 * (self.num_vertices() + 2 * self.weights.len() + self.edges.items.len()) as u64
+    }
+
+    /// The vertices and the weight of each edge.
+    fn weighted_edges(&self) -> impl Iterator<Item = (&[u32], f64)> {
+        self.weights.iter().enumerate().map(|(edge, &weight)| (self.edges.get(edge), weight))
+    }
+
+    /// Which vertices are among `members`.
+    fn marked(&self, members: &[u32]) -> Result<Vec<bool>> {
+        let mut inside = vec![false; self.num_vertices()];
+        for &vertex in members {
+            let outside = || Error::input(format!("vertex {vertex} is outside the hypergraph"));
+            *inside.get_mut(vertex as usize).ok_or_else(outside)? = true;
+        }
+        Ok(inside)
+    }
+
+    /// The weight of the edges that lie wholly among `members`.
+    pub fn weight_inside(&self, members: &[u32]) -> Result<f64> {
+        let inside = self.marked(members)?;
+        let whole = self.weighted_edges().filter(|edge| edge.0.iter().all(|&v| inside[v as usize]));
+        Ok(whole.fold(0.0, |sum, edge| sum + edge.1))
+    }
+}
+
+fn validate(num_vertices: usize, listed: &Lists, weights: &[f64]) -> Result<()> {
+    if num_vertices.max(weights.len()) > MAX_VERTICES {
+        let message = format!("a hypergraph may have at most {MAX_VERTICES} vertices and edges");
+        return Err(Error::input(message));
+    }
+    let well_formed = listed.offsets.len() == weights.len() + 1
+        && listed.offsets.is_sorted()
+        && listed.offsets.last() == Some(&(listed.items.len() as u64))
+        && listed.items.iter().all(|&vertex| (vertex as usize) < num_vertices);
+    if !well_formed {
+        return Err(Error::input("the arrays do not describe a hypergraph"));
+    }
+    match weights.iter().position(|weight| !(weight.is_finite() && *weight >= 0.0)) {
+        Some(edge) => Err(Error::input(format!(
+            "edge {edge} has the weight {}; weights must be finite and not negative \
+             (pass weights=None to ignore them)",
+            weights[edge]
+        ))),
+        None => Ok(()),
+    }
+}

@@ -1,1 +1,61 @@
-//! Graphs whose cliques are matchings.
+//! Association graphs: a vertex is a candidate pair, an edge says that two pairs agree, and so a
+//! clique is a match.
+//!
+//! Rows come out clean and in order, so nothing is sorted. They are computed twice, to count and
+//! to fill: a graph that is too large is refused before it takes any memory.
+
+mod points;
+mod trees;
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+pub use points::consistency_graph;
+use rayon::prelude::*;
+pub use trees::association_graph;
+
+use crate::kernel::Sweep;
+use crate::{Control, Error, Graph, Result};
+
+/// 4 GiB of targets.
+const MAX_ARCS: u64 = 1 << 30;
+
+/// The graph whose neighbours of a vertex `row` appends. `advice` says how to make it smaller.
+fn from_rows(
+    n: usize,
+    advice: &str,
+    control: &Control,
+    row: &(dyn Fn(usize, &mut Vec<u32>) + Sync),
+) -> Result<Graph> {
+    let (mut offsets, done, arcs) = (vec![0; n + 1], AtomicU64::new(0), AtomicU64::new(0));
+    let list = |vertex: usize, neighbors: &mut Vec<u32>| {
+        neighbors.clear();
+        control.check().map(|()| row(vertex, neighbors))?;
+        if vertex.is_multiple_of(64) {
+            control.report("comparing pairs", done.fetch_add(64, Relaxed), 2 * n as u64);
+        }
+        Ok(())
+    };
+    let degrees = offsets[1..].par_iter_mut().enumerate();
+    degrees.try_for_each_init(Vec::new, |neighbors, (vertex, degree)| {
+        list(vertex, neighbors)?;
+        *degree = neighbors.len() as u64;
+        if arcs.fetch_add(*degree, Relaxed) + *degree > MAX_ARCS {
+            let edges = MAX_ARCS / 2;
+            return Err(Error::input(format!("over {edges} couples of pairs agree; {advice}")));
+        }
+        Ok(())
+    })?;
+    (0..n).for_each(|vertex| offsets[vertex + 1] += offsets[vertex]);
+    let mut targets = vec![0; offsets[n] as usize];
+    let start = |vertex: usize| offsets[vertex] as usize;
+    Sweep::new(&offsets, &control.alone()).run_own(&mut targets, start, control, |rows, out| {
+        let (first, mut neighbors) = (start(rows.start), Vec::new());
+        for vertex in rows {
+            if list(vertex, &mut neighbors).is_ok() {
+                out[start(vertex) - first..][..neighbors.len()].copy_from_slice(&neighbors);
+            }
+        }
+    })?;
+    control.check()?;
+    Ok(Graph::from_clean_rows(offsets, targets, None::<Vec<f64>>, false))
+}

@@ -1,0 +1,5 @@
+"""Hypergraphs, and their files."""
+
+from .hypergraph import Hypergraph
+
+__all__ = ["Hypergraph"]

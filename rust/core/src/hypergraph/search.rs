@@ -1,0 +1,139 @@
+//! Heavy vertex sets of a given size: greedy peeling, and improvement by swaps.
+//!
+//! Both keep, for every vertex, the weight of its edges whose other vertices are all in the set.
+//! That is what the set loses without a member, and what it gains with an outsider.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::Hypergraph;
+use crate::{Control, Result};
+
+/// The most passes of swaps over all vertices.
+const MAX_PASSES: usize = 1000;
+
+struct Set<'a> {
+    hypergraph: &'a Hypergraph,
+    inside: Vec<bool>,
+    /// For each edge, how many of its vertices are outside.
+    missing: Vec<u32>,
+    worth: Vec<f64>,
+}
+
+impl<'a> Set<'a> {
+    fn new(hypergraph: &'a Hypergraph, inside: Vec<bool>, control: &Control) -> Result<Self> {
+        let (mut missing, mut worth) = (Vec::new(), vec![0.0; inside.len()]);
+        for (pins, weight) in hypergraph.weighted_edges() {
+            control.check()?;
+            let outside = |vertex: u32| u32::from(!inside[vertex as usize]);
+            let count = pins.iter().map(|&vertex| outside(vertex)).sum();
+            let completed = pins.iter().filter(|&&vertex| outside(vertex) == count);
+            completed.for_each(|&vertex| worth[vertex as usize] += weight);
+            missing.push(count);
+        }
+        Ok(Self { hypergraph, inside, missing, worth })
+    }
+
+    /// Moves `vertex` in or out, and tells `changed` each new worth of a member.
+    fn toggle(&mut self, vertex: usize, mut changed: impl FnMut(u32, f64)) {
+        let joins = !self.inside[vertex];
+        self.inside[vertex] = joins;
+        for &edge in self.hypergraph.incident.get(vertex) {
+            let (edge, missing) = (edge as usize, &mut self.missing[edge as usize]);
+            let others_missing = *missing - u32::from(joins);
+            *missing = others_missing + u32::from(!joins);
+            if others_missing > 1 {
+                continue;
+            }
+            let change = self.hypergraph.weights[edge] * if joins { 1.0 } else { -1.0 };
+            for &other in self.hypergraph.edges.get(edge) {
+                let inside = self.inside[other as usize];
+                if other as usize != vertex && u32::from(!inside) == others_missing {
+                    self.worth[other as usize] += change;
+                    if inside {
+                        changed(other, self.worth[other as usize]);
+                    }
+                }
+            }
+        }
+    }
+
+    fn members(&self) -> Vec<u32> {
+        (0..self.inside.len() as u32).filter(|&vertex| self.inside[vertex as usize]).collect()
+    }
+
+    /// The place in `members`, which are in order of worth, of the best one to give way to
+    /// `outsider`, if that gains over `margin`. `shared` is all zeros, before and after.
+    fn best_swap(
+        &self,
+        outsider: usize,
+        members: &[u32],
+        margin: f64,
+        shared: &mut [f64],
+    ) -> Option<usize> {
+        let Hypergraph { edges, weights, incident } = self.hypergraph;
+        let completed = incident.get(outsider).iter().map(|&edge| edge as usize);
+        let completed = completed.filter(|&edge| self.missing[edge] == 1);
+        let pins = completed.flat_map(|e| edges.get(e).iter().map(move |&v| (v as usize, e)));
+        pins.clone().for_each(|(vertex, edge)| shared[vertex] += weights[edge]);
+        let (mut best, mut least) = (None, self.worth[outsider] - margin);
+        for (at, member) in members.iter().map(|&member| member as usize).enumerate() {
+            if self.worth[member] >= least {
+                break;
+            }
+            if self.worth[member] + shared[member] < least {
+                (best, least) = (Some(at), self.worth[member] + shared[member]);
+            }
+        }
+        pins.for_each(|(vertex, _)| shared[vertex] = 0.0);
+        best
+    }
+}
+
+impl Hypergraph {
+    /// Removes the vertex that carries the least weight until `size` are left.
+    pub fn peel(&self, size: usize, control: &Control) -> Result<Vec<u32>> {
+        let mut left = self.num_vertices();
+        let mut set = Set::new(self, vec![true; left], control)?;
+        // The bits of a float that is not negative sort as the float does.
+        let entry = |vertex: u32, worth: f64| Reverse((worth.max(0.0).to_bits(), vertex));
+        let mut queue: BinaryHeap<_> = (0..).zip(&set.worth).map(|(v, &w)| entry(v, w)).collect();
+        while left > size
+            && let Some(Reverse((_, vertex))) = queue.pop()
+        {
+            control.check()?;
+            if set.inside[vertex as usize] {
+                set.toggle(vertex as usize, |other, worth| queue.push(entry(other, worth)));
+                left -= 1;
+            }
+        }
+        Ok(set.members())
+    }
+
+    /// Swaps a member for an outsider for as long as that adds weight.
+    pub fn improve(&self, members: &[u32], control: &Control) -> Result<Vec<u32>> {
+        let mut set = Set::new(self, self.marked(members)?, control)?;
+        let mut shared = vec![0.0; self.num_vertices()];
+        for _ in 0..MAX_PASSES {
+            let mut members = set.members();
+            members.sort_by(|&a, &b| set.worth[a as usize].total_cmp(&set.worth[b as usize]));
+            let margin = 1e-9 * set.worth.iter().copied().fold(0.0, f64::max);
+            let mut swapped = false;
+            for outsider in 0..self.num_vertices() {
+                control.check()?;
+                if set.inside[outsider] || set.worth[outsider] <= margin {
+                    continue;
+                }
+                if let Some(at) = set.best_swap(outsider, &members, margin, &mut shared) {
+                    set.toggle(members.remove(at) as usize, |_, _| {});
+                    set.toggle(outsider, |_, _| {});
+                    swapped = true;
+                }
+            }
+            if !swapped || control.expired() {
+                break;
+            }
+        }
+        Ok(set.members())
+    }
+}
