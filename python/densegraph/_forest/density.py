@@ -1,0 +1,151 @@
+"""The density of each vertex of a graph."""
+
+import sys
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _checks
+from .._errors import InputError, warn
+from .._graph import as_graph
+from .._native import forest as native
+from .._neighbors.graphs import limit_or_machine
+from .._results import Floats, Result
+from .._runtime import Comm, running, shared_seed
+
+if TYPE_CHECKING:
+    import scipy.sparse
+
+METHODS = ("auto", "exact", "sampled", "series")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ForestDensity(Result):
+    """The Sum-over-Forests density. Arrays follow the order of the graph's names.
+
+    Attributes:
+        density: Each vertex's expected number of children in a random rooted forest.
+        std_error: The standard error of each density. It is 0 from ``"exact"``, and half of a
+            proved bound from ``"series"``.
+        root_probability: The chance that each vertex is a root: the diagonal of the paper's Z.
+        log_partition: The log of the total weight of all forests. `None` unless exact.
+        method: The method that ran: ``"exact"``, ``"sampled"`` or ``"series"``.
+        theta: The inverse temperature.
+        samples: The forests that were drawn.
+        converged: Whether the result is exact or meets ``rtol``, and no limit cut it short.
+    """
+
+    density: Floats
+    std_error: Floats
+    root_probability: Floats
+    log_partition: float | None
+    method: str
+    theta: float
+    samples: int
+    converged: bool
+    _arc_use: tuple[Floats, NDArray[np.uint32], NDArray[np.uint64]] | None
+
+    @property
+    def arc_use(self) -> "scipy.sparse.csr_array[np.float64] | None":
+        """The chance that a forest holds each arc, from parent to child. `None` unless exact."""
+        import scipy.sparse
+
+        if self._arc_use is None:
+            return None
+        values, targets, offsets = self._arc_use
+        arrays = (values.copy(), targets.astype(np.int32), offsets.astype(np.int32))
+        return scipy.sparse.csr_array(arrays, shape=(len(self.density),) * 2)
+
+    def _shown(self) -> tuple[str, ...]:
+        return ("method", "theta", "samples", "converged")
+
+
+def forest_density(
+    g: Any,
+    theta: float = 5,
+    method: str = "auto",
+    *,
+    costs: bool = False,
+    rtol: float = 0.005,
+    max_samples: int = 1_000_000,
+    seed: int | None = 0,
+    threads: int | None = None,
+    progress: bool | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
+    comm: Comm | None = None,
+) -> ForestDensity:
+    """Score each vertex by how many children it has in the graph's cheap forests.
+
+    Args:
+        g: A `Graph`, or anything that it takes. Direction is kept.
+        theta: A forest of total cost c is drawn in proportion to exp(-theta * c).
+        method: ``"exact"`` factors a sparse matrix, ``"sampled"`` draws random forests, and
+            ``"series"`` suits weak weights. ``"auto"`` picks by predicted cost.
+        costs: The graph's weights are costs. By default they are affinities: cost = 1 / weight.
+        rtol: The goal for ``std_error / density``, as a mean over the vertices.
+        max_samples: The most forests to draw.
+        seed: `None` draws a fresh one.
+        threads: By default, all cores.
+        progress: Show a bar on stderr. By default, only on a terminal.
+        time_limit: Seconds after which the forests drawn so far are used. An exact solve that
+            is cut off also ends with a few forests.
+        memory_limit: Bytes, or text such as ``"4GiB"``. By default, the machine's memory.
+        comm: An mpi4py communicator whose ranks share the forests. All get the result.
+    """
+    limit = limit_or_machine(memory_limit)
+    with running(
+        threads=threads, progress=progress, time_limit=time_limit, memory_limit=limit, comm=comm
+    ) as control:
+        theta = _checks.positive("theta", theta)
+        _checks.choice("method", method, METHODS)
+        sampling = (
+            _checks.positive("rtol", rtol),
+            _checks.integer("max_samples", max_samples, 2, native.MAX_SAMPLES),
+            shared_seed(control, seed),
+        )
+        if costs:
+            _check_costs(g)
+        graph = as_graph(g, control)
+        found = native.density(control, graph._rows, theta, bool(costs), method, sampling)
+        _warn_of_underflow(*found.underflow, theta, bool(costs), graph.directed)
+        arc_use = None
+        if found.arc_use is not None:
+            offsets, targets, _ = graph._rows.arrays(control)
+            arc_use = (found.arc_use, targets, offsets)
+    return ForestDensity(
+        found.density,
+        found.std_error,
+        found.root_probability,
+        found.log_partition,
+        found.method,
+        theta,
+        found.samples,
+        found.converged,
+        arc_use,
+    )
+
+
+def _check_costs(g: Any) -> None:
+    """Refuse a listed arc of cost 0, which would be read as no arc: the very opposite."""
+    sparse = sys.modules.get("scipy.sparse")
+    if sparse is not None and sparse.issparse(g) and g.ndim == 2:
+        matrix = sparse.coo_array(g, copy=True)
+        matrix.sum_duplicates()
+        bad = np.flatnonzero((matrix.data <= 0) & (matrix.row != matrix.col))
+        if len(bad):
+            arc = f"({matrix.row[bad[0]]}, {matrix.col[bad[0]]})"
+            raise InputError(f"entry {arc} has the cost {matrix.data[bad[0]]}; it must be positive")
+
+
+def _warn_of_underflow(arcs: int, cost: float, theta: float, costs: bool, directed: bool) -> None:
+    if arcs:
+        lost = f"{arcs:,} arcs" if directed else f"{arcs // 2:,} edges"
+        rescale = "scale the costs down" if costs else "scale the affinities up"
+        warn(
+            f"the weight exp(-theta * cost) of {lost} underflows to 0 at theta={theta:g}, so they "
+            f"are ignored; the largest cost is {cost:.3g}: use a theta under {700 / cost:.3g}, "
+            f"or {rescale}"
+        )

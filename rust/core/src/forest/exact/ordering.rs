@@ -1,0 +1,108 @@
+//! The symmetric pattern of the matrix, and an elimination order that keeps its factor sparse.
+
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::SymbolicSparseColMatRef;
+use faer::sparse::linalg::amd;
+
+use super::super::model::Model;
+use super::{joined, proceed};
+use crate::graph::NONE;
+use crate::{Control, Error, Result};
+
+/// Up to this many entries, the ordering ends well within a second.
+const QUICK: usize = 500_000;
+
+/// The pairs that an arc joins within a strong component. Vertices are renumbered breadth first,
+/// so that neighbours are close in memory for the passes that follow.
+pub struct Pattern {
+    /// The graph's vertex for each number.
+    pub vertices: Vec<u32>,
+    offsets: Vec<usize>,
+    targets: Vec<u32>,
+}
+
+impl Pattern {
+    pub fn new(model: &Model, components: &[u32], control: &Control) -> Result<Self> {
+        let n = model.num_vertices();
+        let (forward, backward) = (model.forward.graph(), model.backward().graph());
+        let (mut numbers, mut vertices) = (vec![NONE; n], Vec::with_capacity(n));
+        let mut targets = Vec::with_capacity(2 * forward.num_edges() as usize);
+        let (mut offsets, mut row, mut unseen) = (vec![0], Vec::new(), 0);
+        for number in 0..n {
+            if number % 1024 == 0 {
+                proceed(control)?;
+            }
+            if number == vertices.len() {
+                unseen += numbers[unseen..].iter().take_while(|&&number| number != NONE).count();
+                numbers[unseen] = number as u32;
+                vertices.push(unseen as u32);
+            }
+            let vertex = vertices[number];
+            let entering = if model.is_directed() { backward.neighbors(vertex) } else { &[] };
+            for &other in forward.neighbors(vertex).iter().chain(entering) {
+                if joined(components, vertex, other) {
+                    if numbers[other as usize] == NONE {
+                        numbers[other as usize] = vertices.len() as u32;
+                        vertices.push(other);
+                    }
+                    row.push(numbers[other as usize]);
+                }
+            }
+            row.sort_unstable();
+            row.dedup();
+            targets.append(&mut row);
+            offsets.push(targets.len());
+        }
+        Ok(Self { vertices, offsets, targets })
+    }
+
+    #[inline]
+    pub fn row(&self, number: u32) -> &[u32] {
+        &self.targets[self.offsets[number as usize]..self.offsets[number as usize + 1]]
+    }
+
+    /// The numbers in the order of approximate minimum degree.
+    pub fn ordering(&self, control: &Control) -> Result<Vec<u32>> {
+        let (mut starts, mut upper) = (vec![0], Vec::with_capacity(self.targets.len() / 2));
+        for number in 0..self.vertices.len() as u32 {
+            upper.extend(self.row(number).iter().take_while(|&&other| other < number));
+            starts.push(upper.len() as u32);
+        }
+        if self.targets.len() <= QUICK {
+            return minimum_degree(&starts, &upper);
+        }
+        // faer's ordering cannot be stopped. On a thread of its own it can at least be left.
+        let (sender, receiver) = channel();
+        std::thread::Builder::new()
+            .spawn(move || drop(sender.send(minimum_degree(&starts, &upper))))
+            .map_err(|error| Error::input(format!("cannot start a thread: {error}")))?;
+        loop {
+            match receiver.recv_timeout(Duration::from_millis(20)) {
+                Ok(order) => return order,
+                Err(RecvTimeoutError::Timeout) => proceed(control)?,
+                Err(RecvTimeoutError::Disconnected) => panic!("the ordering failed"),
+            }
+        }
+    }
+}
+
+fn minimum_degree(starts: &[u32], upper: &[u32]) -> Result<Vec<u32>> {
+    let n = starts.len() - 1;
+    let too_large = || Error::Memory("the graph is too large to order; use 'sampled'".into());
+    let scratch = MemBuffer::try_new(amd::order_scratch::<u32>(n, upper.len()));
+    let mut scratch = scratch.map_err(|_| too_large())?;
+    let matrix = SymbolicSparseColMatRef::new_checked(n, n, starts, None, upper);
+    let (mut order, mut places) = (vec![0; n], vec![0; n]);
+    amd::order(
+        &mut order,
+        &mut places,
+        matrix,
+        amd::Control::default(),
+        MemStack::new(&mut scratch),
+    )
+    .map_err(|_| too_large())?;
+    Ok(order)
+}

@@ -1,0 +1,88 @@
+//! Reverses every arc of a directed graph, in memory or through a temporary file.
+//!
+//! If the result does not fit, it is built a range of rows at a time, each in one pass over the
+//! graph, and appended to files that have no name and so cannot be left behind.
+
+use std::fs::File;
+use std::io::Write;
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytemuck::Pod;
+use memmap2::Mmap;
+
+use crate::graph::Buffer;
+use crate::{Control, Error, Graph, Result};
+
+/// Beyond what `control` allows, it may use `spare` bytes until it returns. The 8 bytes a vertex
+/// of the offsets are the caller's to count.
+pub fn reversed(graph: &Graph, spare: u64, control: &Control) -> Result<Graph> {
+    let n = graph.num_vertices();
+    let mut offsets = vec![0; n + 1];
+    for part in graph.targets().chunks(1 << 20) {
+        control.check()?;
+        part.iter().for_each(|&to| offsets[to as usize + 1] += 1);
+    }
+    (0..n).for_each(|row| offsets[row + 1] += offsets[row]);
+    let bytes =
+        |rows: &Range<usize>| graph.bytes_for(rows.len(), offsets[rows.end] - offsets[rows.start]);
+    if graph.num_arcs() == 0 || control.fits(bytes(&(0..n))) {
+        let (targets, weights) = rows_of(graph, &offsets, 0..n, control)?;
+        return Ok(Graph::from_clean_rows(offsets, targets, weights, true));
+    }
+
+    let (room, folder) = (spare + control.memory_left().unwrap_or(0), std::env::temp_dir());
+    let create = || tempfile::tempfile_in(&folder).map_err(Error::io(&folder));
+    let (mut target_file, mut weight_file) = (create()?, create()?);
+    let mut start = 0;
+    while start < n {
+        control.report("reversing the arcs", offsets[start], graph.num_arcs());
+        let end = (start + 1..n).find(|&end| bytes(&(start..end + 1)) > room).unwrap_or(n);
+        let (targets, weights) = rows_of(graph, &offsets, start..end, control)?;
+        let parts = [
+            (&mut target_file, bytemuck::cast_slice(&targets)),
+            (&mut weight_file, bytemuck::cast_slice(weights.as_deref().unwrap_or_default())),
+        ];
+        for (file, bytes) in parts {
+            for part in bytes.chunks(1 << 24) {
+                control.check()?;
+                file.write_all(part).map_err(Error::io(&folder))?;
+            }
+        }
+        start = end;
+    }
+    let targets = mapped::<u32>(&target_file).map_err(Error::io(&folder))?;
+    let weights = graph.is_weighted().then(|| mapped::<f64>(&weight_file)).transpose();
+    Ok(Graph::from_clean_rows(offsets, targets, weights.map_err(Error::io(&folder))?, true))
+}
+
+fn mapped<T: Pod>(file: &File) -> std::io::Result<Buffer<T>> {
+    // SAFETY: the file has no name, and its only handle is not written to again.
+    let map = unsafe { Mmap::map(file) }?;
+    let length = map.len();
+    Ok(Buffer::mapped(&Arc::new(map), 0..length))
+}
+
+/// The targets and weights of some rows of the reversed graph.
+fn rows_of(
+    graph: &Graph,
+    offsets: &[u64],
+    rows: Range<usize>,
+    control: &Control,
+) -> Result<(Vec<u32>, Option<Vec<f64>>)> {
+    let first = offsets[rows.start];
+    let mut ends: Vec<usize> =
+        offsets[rows.clone()].iter().map(|at| (at - first) as usize).collect();
+    let mut targets = vec![0; (offsets[rows.end] - first) as usize];
+    let mut weights = graph.is_weighted().then(|| vec![0.0; targets.len()]);
+    for from in 0..graph.num_vertices() as u32 {
+        control.check()?;
+        for (to, weight) in graph.arcs(from).filter(|arc| rows.contains(&(arc.0 as usize))) {
+            let end = &mut ends[to as usize - rows.start];
+            targets[*end] = from;
+            weights.iter_mut().for_each(|weights| weights[*end] = weight);
+            *end += 1;
+        }
+    }
+    Ok((targets, weights))
+}
