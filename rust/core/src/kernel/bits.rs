@@ -1,1 +1,160 @@
 //! Bitsets and bit matrices.
+//!
+//! A set is a slice of words, lowest bit first. A matrix pads its rows to 1, 2 or 4 words or to
+//! whole cache lines, so that loops over a row have no tail and no load crosses a line.
+
+mod product;
+mod tally;
+
+use bytemuck::{Pod, Zeroable};
+pub use product::BitColumns;
+pub use tally::Tally;
+
+/// The words in a cache line.
+pub const LINE: usize = 8;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Line([u64; LINE]);
+
+#[inline(always)]
+pub fn contains(set: &[u64], bit: usize) -> bool {
+    set[bit / 64] >> (bit % 64) & 1 == 1
+}
+
+#[inline(always)]
+pub fn insert(set: &mut [u64], bit: usize) {
+    set[bit / 64] |= 1 << (bit % 64);
+}
+
+#[inline(always)]
+pub fn remove(set: &mut [u64], bit: usize) {
+    set[bit / 64] &= !(1 << (bit % 64));
+}
+
+#[inline(always)]
+pub fn is_empty(set: &[u64]) -> bool {
+    set.iter().fold(0, |any, word| any | word) == 0
+}
+
+#[inline(always)]
+pub fn count(set: &[u64]) -> usize {
+    set.iter().map(|word| word.count_ones() as usize).sum()
+}
+
+#[inline(always)]
+pub fn count_common(a: &[u64], b: &[u64]) -> usize {
+    a.iter().zip(b).map(|(a, b)| (a & b).count_ones() as usize).sum()
+}
+
+#[inline(always)]
+pub fn intersects(a: &[u64], b: &[u64]) -> bool {
+    a.iter().zip(b).fold(0, |any, (a, b)| any | (a & b)) != 0
+}
+
+#[inline(always)]
+pub fn last(set: &[u64]) -> Option<usize> {
+    let at = set.iter().rposition(|&word| word != 0)?;
+    Some(64 * at + set[at].ilog2() as usize)
+}
+
+/// The set of the first `len` bits, in `words` words.
+pub fn prefix(len: usize, words: usize) -> Vec<u64> {
+    let word = |at: usize| !u64::MAX.unbounded_shl(len.saturating_sub(64 * at).min(64) as u32);
+    (0..words).map(word).collect()
+}
+
+/// The positions of the ones in a sequence of words, increasing.
+#[inline(always)]
+pub fn ones_in(mut words: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
+    let (mut word, mut end) = (0u64, 0);
+    std::iter::from_fn(
+        #[inline(always)]
+        move || {
+            while word == 0 {
+                (word, end) = (words.next()?, end + 64);
+            }
+            let bit = end - 64 + word.trailing_zeros() as usize;
+            word &= word - 1;
+            Some(bit)
+        },
+    )
+}
+
+#[inline(always)]
+pub fn ones(set: &[u64]) -> impl Iterator<Item = usize> {
+    ones_in(set.iter().copied())
+}
+
+#[inline(always)]
+pub fn common<'a>(a: &'a [u64], b: &'a [u64]) -> impl Iterator<Item = usize> {
+    ones_in(a.iter().zip(b).map(|(a, b)| a & b))
+}
+
+#[derive(Clone)]
+pub struct BitMatrix {
+    rows: usize,
+    words: usize,
+    lines: Vec<Line>,
+}
+
+impl BitMatrix {
+    /// A matrix of zeros.
+    pub fn new(rows: usize, columns: usize) -> Self {
+        let words = Self::words_for(columns);
+        Self { rows, words, lines: vec![Line::zeroed(); (rows * words).div_ceil(LINE)] }
+    }
+
+    fn words_for(columns: usize) -> usize {
+        let words = columns.div_ceil(64);
+        if words <= LINE { words.next_power_of_two() } else { words.next_multiple_of(LINE) }
+    }
+
+    /// The memory of a square matrix.
+    pub fn bytes_for(rows: usize) -> u64 {
+        8 * rows as u64 * Self::words_for(rows) as u64
+    }
+
+    #[inline(always)]
+    pub fn num_rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The length of a row.
+    #[inline(always)]
+    pub fn words(&self) -> usize {
+        self.words
+    }
+
+    /// All rows, one after the other.
+    #[inline(always)]
+    pub fn flat(&self) -> &[u64] {
+        bytemuck::cast_slice(&self.lines)
+    }
+
+    pub fn flat_mut(&mut self) -> &mut [u64] {
+        &mut bytemuck::cast_slice_mut(&mut self.lines)[..self.rows * self.words]
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> &[u64] {
+        &self.flat()[row * self.words..][..self.words]
+    }
+
+    #[inline(always)]
+    pub fn row_mut(&mut self, row: usize) -> &mut [u64] {
+        &mut bytemuck::cast_slice_mut(&mut self.lines)[row * self.words..][..self.words]
+    }
+
+    /// The complement of a square matrix, without the diagonal, in rows of whole lines.
+    pub fn complement(&self) -> Self {
+        let mut complement = Self::new(self.rows, self.rows.max(64 * LINE));
+        let all = prefix(self.rows, self.words);
+        for row in 0..self.rows {
+            let words = complement.row_mut(row).iter_mut().zip(self.row(row)).zip(&all);
+            words.for_each(|((out, word), all)| *out = !word & all);
+            remove(complement.row_mut(row), row);
+        }
+        complement
+    }
+}

@@ -1,0 +1,174 @@
+//! Many maximal cliques: the k largest, or a stream of distinct ones with the large ones early.
+
+use std::collections::{HashSet, VecDeque};
+
+use super::Status;
+use super::dynamics::{Dynamic, Extractor};
+use super::greedy::{common_neighbors, from_hubs, intersect};
+use super::meter::{MILLISECOND, halted};
+use super::peel::Peeled;
+use super::pool::{Goal, Pool};
+use super::solver::{Plan, solve};
+use super::weights::{Weights, max_degree};
+use crate::{Control, Graph, Result};
+
+/// After this many extractions in a row without a new clique, the search takes over.
+const STALL: usize = 24;
+
+/// The cliques to list. In an undirected graph they are the maximal ones. In a directed graph they
+/// are the saturated doubly-linked ones: all arcs inside, and no other vertex with an arc to each.
+pub struct Family {
+    arcs: Graph,
+    /// The pairs with arcs both ways.
+    mutual: Graph,
+    /// The arcs turned round, if the graph is directed.
+    reversed: Option<Graph>,
+}
+
+/// Distinct cliques of a family, largest first.
+pub struct Top {
+    pub cliques: Vec<Vec<u32>>,
+    /// No clique of the family is larger.
+    pub upper_bound: usize,
+    /// `Optimal` if no clique that was left out is larger than one of these, and none was left out
+    /// if there are fewer than were asked for.
+    pub status: Status,
+}
+
+impl Family {
+    pub fn new(graph: &Graph, control: &Control) -> Result<Self> {
+        let arcs = graph.unweighted();
+        if !arcs.is_directed() {
+            return Ok(Self { mutual: arcs.clone(), arcs, reversed: None });
+        }
+        let n = arcs.num_vertices();
+        let mut starts = vec![0u64; n + 1];
+        arcs.targets().iter().for_each(|&to| starts[to as usize] += 1);
+        (1..=n).for_each(|vertex| starts[vertex] += starts[vertex - 1]);
+        let mut sources = vec![0; arcs.targets().len()];
+        for from in (0..n as u32).rev() {
+            control.check()?;
+            for &to in arcs.neighbors(from) {
+                starts[to as usize] -= 1;
+                sources[starts[to as usize] as usize] = from;
+            }
+        }
+        let reversed = Graph::from_clean_rows(starts, sources, None::<Vec<f64>>, true);
+        let (mut offsets, mut targets) = (vec![0u64], Vec::new());
+        for vertex in 0..n as u32 {
+            control.check()?;
+            let mut both = arcs.neighbors(vertex).to_vec();
+            intersect(&mut both, reversed.neighbors(vertex));
+            targets.append(&mut both);
+            offsets.push(targets.len() as u64);
+        }
+        let mutual = Graph::from_clean_rows(offsets, targets, None::<Vec<f64>>, false);
+        Ok(Self { arcs, mutual, reversed: Some(reversed) })
+    }
+
+    /// Whether a maximal clique of the mutual graph belongs to the family.
+    fn holds(&self, clique: &[u32]) -> bool {
+        self.reversed.as_ref().is_none_or(|reversed| common_neighbors(reversed, clique).is_empty())
+    }
+
+    /// The `count` largest cliques, or the best found by the deadline. With `exact`, most of the
+    /// work stays on the proof.
+    pub fn top(&self, count: usize, exact: bool, seed: u64, control: &Control) -> Result<Top> {
+        self.search(count, &HashSet::new(), Plan { exact, ..Plan::new(seed) }, control)
+    }
+
+    fn search(
+        &self,
+        count: usize,
+        known: &HashSet<Vec<u32>>,
+        plan: Plan,
+        control: &Control,
+    ) -> Result<Top> {
+        let counts = |clique: &[u32]| !known.contains(clique) && self.holds(clique);
+        let goal = Goal { graph: &self.mutual, weights: &Weights::UNIT, filter: Some(&counts) };
+        let (mut pool, mut first) = (Pool::new(count), Pool::new(1));
+        from_hubs(goal, &mut first, control);
+        pool.offer_if(first.best().0, first.best().1.to_vec(), counts);
+        let (bound, status) = solve(goal, &mut pool, plan, &control.alone())?;
+        Ok(Top { cliques: pool.into_cliques(), upper_bound: bound as usize, status })
+    }
+}
+
+/// Lists every clique of a family once: by the game while that finds new ones, then by searching
+/// for the largest of the rest, in batches.
+pub struct Enumerator {
+    family: Family,
+    extractor: Option<Extractor>,
+    seed: u64,
+    known: HashSet<Vec<u32>>,
+    waiting: VecDeque<Vec<u32>>,
+    /// Whether `known` holds the whole family.
+    exhausted: bool,
+    upper_bound: usize,
+}
+
+impl Enumerator {
+    pub fn new(family: Family, dynamic: Dynamic, seed: u64, control: &Control) -> Self {
+        let (graph, control) = (&family.mutual, &control.alone());
+        let peeled = Peeled::new(graph, 0, control);
+        let upper_bound = peeled.map_or(max_degree(graph) + 1, |peeled| peeled.size_bound());
+        let exhausted = graph.num_vertices() == 0;
+        let extractor = (!exhausted).then(|| Extractor::new(&family.arcs, dynamic, seed, control));
+        let (known, waiting) = Default::default();
+        Self { family, extractor, seed, known, waiting, exhausted, upper_bound }
+    }
+
+    /// A clique that has not been returned before; `None` at the end or at the deadline.
+    fn advance(&mut self, control: &Control) -> Result<Option<Vec<u32>>> {
+        let control = &control.alone();
+        if let Some(extractor) = &mut self.extractor {
+            for _ in 0..STALL {
+                let clique = extractor.extract(&self.family.mutual, control)?;
+                if self.family.holds(&clique) && self.known.insert(clique.clone()) {
+                    extractor.suppressed.push(clique.clone());
+                    return Ok(Some(clique));
+                }
+                if control.expired() {
+                    return Ok(None);
+                }
+            }
+            self.extractor = None;
+        }
+        let count = self.known.len().max(256);
+        let mut effort =
+            50 * MILLISECOND + 100 * self.family.mutual.num_arcs() + 20_000 * count as u64;
+        while self.waiting.is_empty() && !self.exhausted && !halted(control) {
+            let plan = Plan { effort, ..Plan::new(self.seed.wrapping_add(count as u64)) };
+            let top = self.family.search(count, &self.known, plan, control)?;
+            self.exhausted = top.status == Status::Optimal && top.cliques.len() < count;
+            let largest = self.known.iter().map(Vec::len).fold(top.upper_bound, usize::max);
+            self.upper_bound = self.upper_bound.min(largest);
+            self.known.extend(top.cliques.iter().cloned());
+            (self.waiting, effort) = (top.cliques.into(), effort.saturating_mul(4));
+        }
+        control.check()?;
+        Ok(self.waiting.pop_front())
+    }
+
+    /// The next `count` cliques, largest first.
+    pub fn take(&mut self, count: usize, control: &Control) -> Result<Top> {
+        let mut cliques = Vec::new();
+        while cliques.len() < count
+            && (cliques.is_empty() || !control.expired())
+            && let Some(clique) = self.advance(control)?
+        {
+            cliques.push(clique);
+            control.report("extracting cliques", cliques.len() as u64, count as u64);
+        }
+        cliques.sort_by_key(|clique| std::cmp::Reverse(clique.len()));
+        let all = self.exhausted && self.waiting.is_empty();
+        let upper_bound = self.upper_bound;
+        let status = match cliques.last() {
+            _ if all => Status::Optimal,
+            _ if cliques.len() < count => Status::TimeLimit,
+            Some(last) if last.len() == upper_bound => Status::Optimal,
+            _ => Status::Finished,
+        };
+        Ok(Top { cliques, upper_bound, status })
+    }
+}

@@ -1,0 +1,54 @@
+//! Counts work, so that a search can stop at the same point on every machine.
+//!
+//! A unit is about a nanosecond of one core. The clock is read only to keep the deadline.
+
+use crate::Control;
+
+pub const MILLISECOND: u64 = 1_000_000;
+
+/// The work between two looks at the clock.
+const LOOK_EVERY: u64 = MILLISECOND / 20;
+
+/// Whether the deadline has passed or the work is cancelled.
+pub fn halted(control: &Control) -> bool {
+    control.check().is_err() || control.expired()
+}
+
+pub struct Meter<'a> {
+    pub control: &'a Control,
+    pub spent: u64,
+    budget: u64,
+    next_look: u64,
+    halted: bool,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(control: &'a Control, budget: u64) -> Self {
+        Self { control, spent: 0, budget, next_look: 0, halted: false }
+    }
+
+    pub fn unlimited(control: &'a Control) -> Self {
+        Self::new(control, u64::MAX)
+    }
+
+    #[inline(always)]
+    pub fn spend(&mut self, work: usize) {
+        self.spent += work as u64;
+    }
+
+    /// Spends `work` of a step that may overrun the budget. `None` means that it must be given up.
+    #[inline(always)]
+    pub fn tick(&mut self, work: usize) -> Option<()> {
+        self.spend(work);
+        if self.spent >= self.next_look {
+            (self.next_look, self.halted) = (self.spent + LOOK_EVERY, halted(self.control));
+        }
+        (!self.halted).then_some(())
+    }
+
+    /// Whether to start another step.
+    #[inline(always)]
+    pub fn running(&mut self) -> bool {
+        self.spent < self.budget && self.tick(0).is_some()
+    }
+}

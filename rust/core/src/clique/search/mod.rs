@@ -1,0 +1,113 @@
+//! Branch and bound that can be paused and split, and runs the same on any number of threads.
+//!
+//! Each root gives one small dense problem (`problem`). A lane works through a share of the roots
+//! depth first (`lane`), pruning by colourings (`bound`). In a round every lane does a fixed amount
+//! of work against the floor that the round began with. Between rounds, idle lanes take over half
+//! of a busy lane's roots or its shallowest open branch. Ranks take every n-th root.
+
+mod bound;
+mod lane;
+mod problem;
+
+pub use bound::recolour;
+use lane::Lane;
+use problem::Source;
+use rayon::prelude::*;
+
+use super::meter::Meter;
+use super::peel::{Peeled, Root};
+use super::pool::{Goal, Pool};
+use super::weights::Weight;
+use crate::Control;
+use crate::kernel::bits::BitMatrix;
+
+const MAX_LANES: u64 = 64;
+
+/// There are fewer lanes, down to two, if they could take more memory than this.
+const LANE_MEMORY: u64 = 64 << 20;
+
+pub struct Search<'a> {
+    source: Source<'a>,
+    roots: Vec<Root>,
+    lanes: Vec<Lane>,
+    max_lanes: usize,
+    /// The work so far.
+    pub spent: u64,
+}
+
+/// The number of lanes, and the most memory that they take, when no root has `size` candidates.
+pub fn lanes_for(size: usize) -> (usize, u64) {
+    // Two matrices while a problem is built, then one and a stack of two sets a level.
+    let each = 4 * BitMatrix::bytes_for(size) + 256 * size as u64 + 1024;
+    let lanes = (LANE_MEMORY / each).clamp(2, MAX_LANES);
+    (lanes as usize, lanes * each)
+}
+
+impl<'a> Search<'a> {
+    /// `matrix`, if given, covers all vertices of `peeled`.
+    pub fn new(
+        goal: Goal<'a>,
+        peeled: &'a Peeled<'a>,
+        matrix: Option<&'a BitMatrix>,
+        roots: Vec<Root>,
+        control: &Control,
+    ) -> Self {
+        let lanes = vec![Lane::new(control.rank(), control.num_ranks())];
+        let max_lanes = lanes_for(peeled.size_bound()).0;
+        Self { source: Source { goal, peeled, matrix }, roots, lanes, max_lanes, spent: 0 }
+    }
+
+    /// The roots whose bound is above `floor`.
+    fn open_roots(&self, floor: Weight) -> &[Root] {
+        &self.roots[..self.roots.partition_point(|root| root.bound > floor)]
+    }
+
+    /// The most that a clique can weigh which this rank has yet to meet or rule out.
+    pub fn open_bound(&self) -> Weight {
+        self.lanes.iter().map(|lane| lane.open_bound(&self.roots)).max().unwrap_or(0)
+    }
+
+    /// How many of this rank's roots are finished, and how many are left.
+    pub fn progress(&self, floor: Weight) -> (u64, u64) {
+        let roots = self.open_roots(floor).len();
+        let left = |lane: &Lane| lane.roots_left(roots) as u64 + u64::from(lane.is_busy());
+        (self.lanes.iter().map(|lane| lane.finished).sum(), self.lanes.iter().map(left).sum())
+    }
+
+    /// Does about `work`, and returns what each lane found.
+    pub fn round(&mut self, work: u64, pool: &Pool, control: &Control) -> Vec<Pool> {
+        self.balance(pool.floor());
+        let (source, roots, share) = (self.source, &self.roots, work / self.lanes.len() as u64);
+        let run = |lane: &mut Lane| {
+            // A lane that overran its share sits out until the others have caught up.
+            let budget = (share + 1).saturating_sub(lane.debt);
+            let (mut found, mut meter) = (pool.branch(), Meter::new(control, budget));
+            lane.run(source, roots, &mut found, &mut meter);
+            lane.debt = (lane.debt + meter.spent).saturating_sub(share + 1);
+            (found, meter.spent)
+        };
+        let lanes = self.lanes.par_iter_mut().with_max_len(1);
+        let (found, spent): (Vec<Pool>, Vec<u64>) = lanes.map(run).unzip();
+        self.spent += spent.iter().sum::<u64>();
+        found
+    }
+
+    /// Doubles the lanes, up to their limit, and finds work for the idle ones.
+    fn balance(&mut self, floor: Weight) {
+        let roots = self.open_roots(floor).len();
+        let solvent = self.lanes.iter().filter(|lane| lane.debt == 0).count();
+        let count = self.max_lanes.min(self.lanes.len() + solvent);
+        self.lanes.resize_with(count, || Lane::new(usize::MAX, 1));
+        for idle in 0..count {
+            if self.lanes[idle].is_busy() || self.lanes[idle].roots_left(roots) > 0 {
+                continue;
+            }
+            let offers = self.lanes.iter().enumerate();
+            let offers = offers.filter_map(|(at, lane)| Some((lane.spare_work(roots)?, at)));
+            let Some((spare, busy)) = offers.max() else { break };
+            if let Ok([idle, busy]) = self.lanes.get_disjoint_mut([idle, busy]) {
+                busy.hand_over(spare, idle, self.source.goal);
+            }
+        }
+    }
+}
