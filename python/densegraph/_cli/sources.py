@@ -1,12 +1,105 @@
 """The input file of a command, with the options that say how to read it."""
 
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, TypedDict
 
 import typer
 
+from .._errors import InputError
 from .._graph import Graph
-from .console import note
+from .._graph.options import Column
+from .._read import PointTable, read, read_points
+from .console import note, preview
+
+_READING = "Reading the file"
+_KEYWORD = re.compile(
+    r"\b(weight|columns|delimiter|decimal|header|encoding|format)=(?:'([^']*)'|(\w+))?"
+)
+
+
+def _option(text: str, *names: str, metavar: str | None = None) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(
+        *names, help=text, metavar=metavar, rich_help_panel=_READING
+    )
+    return option
+
+
+Format = Annotated[
+    str | None,
+    _option("edgelist, mtx, dimacs, metis, pajek, gml, graphml, bvgraph, npz or dgraph."),
+]
+Weight = Annotated[str, _option("The weight column: auto, none, a name, or a number from 1.")]
+Directed = Annotated[bool, _option("Keep the edges' direction.", "--directed")]
+Duplicates = Annotated[str, _option("The weight of a repeated edge: max or sum.")]
+Delimiter = Annotated[str | None, _option("What separates columns, such as ';' or tab.")]
+Decimal = Annotated[str | None, _option("The decimal mark: '.' or ','.")]
+Header = Annotated[
+    bool | None, _option("Whether the first row names the columns.", "--header/--no-header")
+]
+Encoding = Annotated[str | None, _option("The code page, such as cp1252.")]
+
+
+class TableOptions(TypedDict):
+    """The keywords that tables of edges and of points share."""
+
+    columns: list[Column] | None
+    delimiter: str | None
+    decimal: str | None
+    header: bool | None
+    encoding: str | None
+
+
+class GraphOptions(TableOptions):
+    """The keywords that say how to read a graph."""
+
+    format: str | None
+    weight: Column | None
+    directed: bool
+    duplicates: str
+
+
+def _column(text: str) -> Column:
+    return int(text) if text.strip().isdecimal() else text.strip()
+
+
+def _table_options(source: "GraphSource | PointSource") -> TableOptions:
+    return {
+        "columns": [*map(_column, source.columns.split(","))] if source.columns else None,
+        "delimiter": source.delimiter,
+        "decimal": source.decimal,
+        "header": source.header,
+        "encoding": source.encoding,
+    }
+
+
+def _with_flags(message: object) -> str:
+    """The message, with each keyword that it suggests followed by the command line's spelling."""
+
+    def respell(match: re.Match[str]) -> str:
+        name, value = match[1], match[2] or match[3] or ""
+        if name == "header":
+            return "--no-header" if value == "False" else "--header"
+        if value == "None":
+            return f"{match[0]} or --{name} none"
+        return f"--{name} {value if value.isalnum() else repr(value)}" if value else f"--{name}"
+
+    return _KEYWORD.sub(respell, str(message))
+
+
+@contextmanager
+def reading() -> Iterator[None]:
+    """Make the errors and warnings of a reader speak of flags instead of keywords."""
+    with warnings.catch_warnings(record=True) as caught:
+        try:
+            yield
+        except InputError as error:
+            raise type(error)(_with_flags(error)) from None
+    for warning in caught:
+        note(f"warning: {_with_flags(warning.message)}")
 
 
 @dataclass(frozen=True)
@@ -14,18 +107,64 @@ class GraphSource:
     """A graph file."""
 
     path: Annotated[str, typer.Argument(metavar="FILE", help="The graph; - is standard input.")]
-    format: Annotated[str | None, typer.Option(help="The format.  [default: detected]")] = None
-    weight: Annotated[str, typer.Option(help="Weight column: auto, none, a name or a number.")] = (
-        "auto"
-    )
-    directed: Annotated[bool, typer.Option("--directed", help="Keep the edges' direction.")] = False
+    format: Format = None
+    weight: Weight = "auto"
+    directed: Directed = False
+    duplicates: Duplicates = "max"
+    columns: Annotated[
+        str | None, _option("The source and target columns, by name or number.", metavar="A,B")
+    ] = None
+    delimiter: Delimiter = None
+    decimal: Decimal = None
+    header: Header = None
+    encoding: Encoding = None
 
-    def load(self) -> Graph:
+    def options(self) -> GraphOptions:
+        """The keywords of `read`."""
+        return {
+            "format": self.format,
+            "weight": None if self.weight.lower() == "none" else _column(self.weight),
+            "directed": self.directed,
+            "duplicates": self.duplicates,
+            **_table_options(self),
+        }
+
+    def load(self, threads: int | None = None, progress: bool | None = None) -> Graph:
         """Read the graph, and summarise it on standard error."""
-        from .._read import read
-
-        weight = None if self.weight.lower() == "none" else self.weight
-        column = int(weight) if weight and weight.isdecimal() else weight
-        graph = read(self.path, format=self.format, weight=column, directed=self.directed)
-        note(f"{self.path}: {graph.num_vertices:,} vertices, {graph.num_edges:,} edges")
+        with reading():
+            graph = read(self.path, **self.options(), threads=threads, progress=progress)
+        weights = "weighted" if graph.weighted else "unweighted"
+        if graph._origin.weight:
+            weights = f"weights from {graph._origin.weight}" + (
+                "" if graph.weighted else " (all 1)"
+            )
+        edges = f"{graph.num_edges:,} {'arcs' if graph.directed else 'edges'}"
+        note(f"{self.path}: {graph.num_vertices:,} vertices, {edges}, {weights}")
         return graph
+
+
+@dataclass(frozen=True)
+class PointSource:
+    """A table of points."""
+
+    path: Annotated[str, typer.Argument(metavar="FILE", help="The points; - is standard input.")]
+    columns: Annotated[
+        str | None, _option("The coordinate columns, by name or number.", metavar="X,Y")
+    ] = None
+    delimiter: Delimiter = None
+    decimal: Decimal = None
+    header: Header = None
+    encoding: Encoding = None
+
+    def load(self, threads: int | None = None) -> PointTable:
+        """Read the points, and summarise them on standard error."""
+        return load_points(self, threads)
+
+
+def load_points(source: GraphSource | PointSource, threads: int | None = None) -> PointTable:
+    """Read the file of either source as points, and summarise them on standard error."""
+    with reading():
+        table = read_points(source.path, **_table_options(source), threads=threads)
+    skipped = f"; not used: {preview(table.skipped)}" if table.skipped else ""
+    note(f"{source.path}: {len(table.points):,} points, columns {preview(table.columns)}{skipped}")
+    return table

@@ -1,56 +1,102 @@
 """The graph type."""
 
+import os
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from .._errors import InputError, warn
+from .._errors import warn
 from .._native import graph as native
+from .._native import io
 from .._native.control import Control
-from .._results import Indices, Names
+from .._results import Indices, Names, same
 from .._runtime import running
+from . import edges, foreign, matrices
+from .edges import Built, Origin
+from .options import Column, ReadOptions
 
 if TYPE_CHECKING:
     import scipy.sparse
 
+SYMMETRIZED = "the graph is directed or asymmetric; each edge gets the larger weight of its arcs"
+
 
 class Graph:
-    """An immutable graph with named vertices."""
+    """An immutable graph with named vertices.
+
+    Self-loops are dropped, and a weight of zero is no edge. Two graphs are equal if they have the
+    same direction, the same names in the same order, and the same edges and weights.
+
+    Args:
+        obj: A SciPy sparse or square NumPy adjacency matrix; a NetworkX, igraph or rustworkx
+            graph; a pandas or Polars table of edges; or another `Graph`. It is not changed.
+        directed: Keep the direction of the edges. Otherwise a directed graph or an asymmetric
+            matrix is made undirected, with a warning: an edge gets the larger weight of its arcs.
+        weight: ``"auto"``, `None` for no weights, or the name of a column or edge attribute, or a
+            column's number from 1.
+        duplicates: What an edge that is listed twice weighs: the ``"max"`` or the ``"sum"``.
+            Repeated entries of a SciPy matrix are always added.
+        columns: The source and target columns of a table, if their names do not show them.
+
+    Raises:
+        InputError: If `obj` is not a graph, or a weight is negative, NaN or infinite.
+    """
 
     _rows: native.Graph
     _names: Names | None
+    _origin: Origin
 
-    def __init__(self, obj: Any, directed: bool = False) -> None:
-        import scipy.sparse
-
-        matrix = scipy.sparse.coo_array(obj, dtype=np.float64, copy=True)
-        if matrix.shape[0] != matrix.shape[1]:
-            raise InputError(f"an adjacency matrix must be square, not {matrix.shape}")
-        matrix = matrix.tocsr().tocoo()
-        edges = (matrix.row.astype(np.uint32), matrix.col.astype(np.uint32), matrix.data)
+    def __init__(
+        self,
+        obj: Any,
+        directed: bool = False,
+        *,
+        weight: Column | None = "auto",
+        duplicates: str = "max",
+        columns: Iterable[Column] | None = None,
+    ) -> None:
+        options = ReadOptions(
+            weight=weight, directed=directed, duplicates=duplicates, columns=columns
+        )
         with running() as control:
-            rows, _ = native.from_edges(control, matrix.shape[0], edges, True, False)
-            self._rows, self._names = rows if directed else _symmetrized(rows, control), None
+            self._assign(*_adapted(control, obj, options))
+
+    def _assign(self, rows: native.Graph, names: Names | None, origin: Origin) -> None:
+        if names is not None:
+            names = names.view()
+            names.flags.writeable = False
+        self._rows, self._names, self._origin = rows, names, origin
 
     @classmethod
-    def _wrap(cls, rows: native.Graph, names: Names | None = None) -> Self:
+    def _wrap(
+        cls, rows: native.Graph, names: Names | None = None, origin: Origin | None = None
+    ) -> Self:
         """The graph of native `rows`. Without `names`, vertices are named by position."""
         graph = cls.__new__(cls)
-        graph._rows, graph._names = rows, names
+        graph._assign(rows, names, origin or Origin())
         return graph
 
     @classmethod
     def from_edges(
-        cls, sources: ArrayLike, targets: ArrayLike, weights: ArrayLike | None = None
+        cls,
+        sources: Iterable[Any],
+        targets: Iterable[Any],
+        weights: Iterable[float] | None = None,
+        *,
+        directed: bool = False,
+        duplicates: str = "max",
     ) -> Self:
-        """The graph with an edge from each source to its target."""
-        names, ends = np.unique(np.concatenate([sources, targets]), return_inverse=True)
-        first, second = np.split(ends.astype(np.uint32), 2)
-        values = None if weights is None else np.array(weights, dtype=np.float64)
+        """The graph with an edge from each source to its target.
+
+        The ends are the vertices' names: integers, texts, tuples or anything else that is
+        hashable. `names` lists them in increasing order, if they have one.
+        """
+        options = ReadOptions(directed=directed, duplicates=duplicates)
         with running() as control:
-            rows, _ = native.from_edges(control, len(names), (first, second, values), False, False)
-        return cls._wrap(rows, names)
+            built = edges.from_ends(control, (sources, targets), weights, options, Origin())
+        return cls._wrap(*built)
 
     @property
     def num_vertices(self) -> int:
@@ -74,8 +120,12 @@ class Graph:
 
     @property
     def names(self) -> Names:
-        """The name of each vertex. Every per-vertex array follows this order."""
-        return np.arange(self.num_vertices) if self._names is None else self._names
+        """The name of each vertex, read-only. Every per-vertex array follows this order."""
+        if self._names is not None:
+            return self._names
+        positions = np.arange(self.num_vertices)
+        positions.flags.writeable = False
+        return positions
 
     def _named(self, positions: NDArray[np.integer]) -> tuple[Names, Indices]:
         """The `vertices` and `indices` of a result, without building all names."""
@@ -83,34 +133,98 @@ class Graph:
         return indices.copy() if self._names is None else self._names[indices], indices
 
     def to_scipy(self) -> "scipy.sparse.csr_array[np.float64]":
-        """A copy of the adjacency matrix."""
+        """A copy of the adjacency matrix, with rows and columns in the order of `names`."""
         import scipy.sparse
 
         with running() as control:
             offsets, targets, weights = self._rows.arrays(control)
         values = np.ones(len(targets)) if weights is None else weights
-        index = np.int32 if len(targets) < 2**31 else np.int64
-        arrays = (values, targets.astype(index), offsets.astype(index))
+        small = len(targets) < 2**31
+        indices = targets.view(np.int32) if small else targets.astype(np.int64)
+        arrays = (values, indices, offsets.astype(indices.dtype))
         return scipy.sparse.csr_array(arrays, shape=(self.num_vertices,) * 2)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a ``.dgraph`` file, which `densegraph.read` maps into memory at once."""
+        from .._store import save
+
+        save(self, path)
+
+    def __repr__(self) -> str:
+        text = f"Graph(num_vertices={self.num_vertices}, num_edges={self.num_edges}"
+        source = f" from {self._origin.weight}" if self.weighted and self._origin.weight else ""
+        return f"{text}, directed={self.directed}, weighted={self.weighted}{source})"
+
+    def __hash__(self) -> int:
+        return hash((self.num_vertices, self.num_edges, self.directed))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Graph):
+            return NotImplemented
+        with running() as control:
+            return (
+                self.directed == other.directed
+                and io.equal(control, self._rows, other._rows)
+                and (self._names is other._names or same(self.names, other.names))
+            )
+
+    def __copy__(self) -> Self:
+        return self._wrap(self._rows, self._names, self._origin)
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.__copy__()
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        with running() as control:
+            return self._rows.arrays(control), self.directed, self._names, tuple(self._origin)
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        arrays, directed, names, origin = state
+        with running() as control:
+            rows, _ = io.from_rows(control, arrays, False)
+            self._assign(rows if directed else _symmetrized(rows, control), names, Origin(*origin))
 
 
 def _symmetrized(rows: native.Graph, control: Control) -> native.Graph:
-    if not rows.is_symmetric(control):
-        warn("the graph is directed or asymmetric; each edge gets the larger weight of its arcs")
-    return rows.symmetrized(control)
+    if not rows.directed:
+        return rows
+    rows, was_symmetric = io.undirected(control, rows)
+    if not was_symmetric:
+        warn(SYMMETRIZED)
+    return rows
+
+
+def _adapted(control: Control, obj: Any, options: ReadOptions) -> Built:
+    """The rows of `obj`, with the direction and the weights that `options` ask for."""
+    if isinstance(obj, Graph):
+        matrices.refuse_columns(options)
+        rows, names, origin = obj._rows, obj._names, obj._origin
+        if options.weight is None and rows.weighted:
+            rows = io.view(control, rows, directed=False, weighted=False)
+    else:
+        rows, names, origin = foreign.convert(control, obj, options)
+    if not options.directed:
+        rows = _symmetrized(rows, control)
+    elif not rows.directed:
+        rows = io.view(control, rows, directed=True, weighted=True)
+    return Built(rows, names, origin)
+
+
+def adapted(obj: Any, options: ReadOptions, control: Control) -> Graph:
+    """`Graph(obj, ...)` under a job's control."""
+    return Graph._wrap(*_adapted(control, obj, options))
 
 
 def as_graph(obj: Any, control: Control) -> Graph:
     """The input of a job that keeps direction. It is undirected if it is symmetric."""
     if isinstance(obj, Graph):
         return obj
-    graph = Graph(obj, directed=True)
+    graph = Graph._wrap(*foreign.convert(control, obj, ReadOptions()))
     return undirected(graph, control) if graph._rows.is_symmetric(control) else graph
 
 
 def undirected(obj: Any, control: Control) -> Graph:
     """The input of an undirected job, with a warning if direction is lost."""
-    graph = obj if isinstance(obj, Graph) else Graph(obj)
-    if not graph.directed:
-        return graph
-    return Graph._wrap(_symmetrized(graph._rows, control), graph._names)
+    if isinstance(obj, Graph) and not obj.directed:
+        return obj
+    return adapted(obj, ReadOptions(), control)

@@ -1,0 +1,58 @@
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._graph.options import ReadOptions
+from .control import Control
+from .graph import Graph
+
+__all__ = [
+    "Loaded",
+    "degrees",
+    "edge_columns",
+    "equal",
+    "from_rows",
+    "read",
+    "read_points",
+    "read_text",
+    "undirected",
+    "view",
+]
+
+@final
+class Loaded:
+    @property
+    def rows(self) -> Graph: ...
+    @property
+    def names(self) -> NDArray[np.int64] | list[str] | None: ...
+    @property
+    def format(self) -> str: ...
+    @property
+    def weight(self) -> str | None: ...
+    @property
+    def self_loops(self) -> int: ...
+    @property
+    def symmetrized(self) -> bool: ...
+    @property
+    def warnings(self) -> list[str]: ...
+
+def read(control: Control, path: str, options: ReadOptions, sum_duplicates: bool) -> Loaded: ...
+def read_points(
+    control: Control, path: str, options: ReadOptions
+) -> tuple[
+    NDArray[np.float64], list[str], list[str], NDArray[np.int64] | list[str] | None, list[str]
+]: ...
+def read_text(control: Control, path: str, encoding: str | None) -> str: ...
+def edge_columns(
+    names: list[str], numeric: list[bool | None], options: ReadOptions
+) -> tuple[int, int, int | None]: ...
+def from_rows(
+    control: Control,
+    rows: tuple[NDArray[np.uint64], NDArray[np.uint32], NDArray[np.float64] | None],
+    sum_duplicates: bool,
+) -> tuple[Graph, int]: ...
+def undirected(control: Control, graph: Graph) -> tuple[Graph, bool]: ...
+def view(control: Control, graph: Graph, directed: bool, weighted: bool) -> Graph: ...
+def equal(control: Control, a: Graph, b: Graph) -> bool: ...
+def degrees(control: Control, graph: Graph) -> tuple[NDArray[np.uint32], tuple[float, float]]: ...

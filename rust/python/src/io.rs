@@ -1,6 +1,216 @@
-//! Bindings of `densegraph_core::io`.
+//! Bindings of `densegraph_core::io`, and of the builder for matrices.
 
+use std::path::PathBuf;
+
+use densegraph_core::Error;
+use densegraph_core::graph::{Duplicates, EdgeList};
+use densegraph_core::io::{self as core, Column, EdgeColumns, Format, Names, Weight};
+use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
+use pyo3::types::PyList;
+
+use crate::control::{Control, to_python};
+use crate::graph::{Array, Graph};
+
+#[derive(FromPyObject)]
+enum ColumnKey {
+    Number(usize),
+    Name(String),
+}
+
+impl From<ColumnKey> for Column {
+    fn from(key: ColumnKey) -> Self {
+        match key {
+            ColumnKey::Number(number) => Self::Number(number),
+            ColumnKey::Name(name) => Self::Name(name),
+        }
+    }
+}
+
+/// The fields of `densegraph._graph.options.ReadOptions`, which has checked them.
+#[derive(FromPyObject)]
+pub struct Options {
+    format: Option<String>,
+    weight: Option<ColumnKey>,
+    directed: bool,
+    columns: Option<Vec<ColumnKey>>,
+    delimiter: Option<char>,
+    decimal: Option<char>,
+    header: Option<bool>,
+    encoding: Option<String>,
+}
+
+impl Options {
+    pub fn into_core(self) -> PyResult<core::Options> {
+        Ok(core::Options {
+            format: self.format.as_deref().map(Format::named).transpose().map_err(to_python)?,
+            weight: match self.weight {
+                None => Weight::None,
+                Some(ColumnKey::Name(name)) if name == "auto" => Weight::Auto,
+                Some(key) => Weight::Column(key.into()),
+            },
+            directed: self.directed,
+            columns: self.columns.map(|keys| keys.into_iter().map(Column::from).collect()),
+            delimiter: self.delimiter.map(|mark| mark as u8),
+            decimal: self.decimal.map(|mark| mark as u8),
+            header: self.header,
+            encoding: self.encoding,
+        })
+    }
+}
+
+fn duplicates(sum: bool) -> Duplicates {
+    if sum { Duplicates::Sum } else { Duplicates::Max }
+}
+
+/// An array of integers, or a list of texts.
+fn names_to_python(py: Python<'_>, names: Names) -> PyResult<Py<PyAny>> {
+    Ok(match names {
+        Names::Integers(ids) => ids.into_pyarray(py).into_any().unbind(),
+        Names::Texts(texts) => PyList::new(py, texts.iter())?.into_any().unbind(),
+    })
+}
+
+#[pyclass(frozen, get_all, module = "densegraph._native.io")]
+struct Loaded {
+    rows: Py<Graph>,
+    names: Option<Py<PyAny>>,
+    format: &'static str,
+    weight: Option<String>,
+    self_loops: u64,
+    symmetrized: bool,
+    warnings: Vec<String>,
+}
+
+#[pyfunction]
+fn read(
+    py: Python<'_>,
+    control: &Control,
+    path: PathBuf,
+    options: Options,
+    sum_duplicates: bool,
+) -> PyResult<Loaded> {
+    let options = options.into_core()?;
+    let loaded = control
+        .run(py, |control| core::read(&path, &options, duplicates(sum_duplicates), control))?;
+    Ok(Loaded {
+        rows: Py::new(py, Graph::from(loaded.graph))?,
+        names: loaded.names.map(|names| names_to_python(py, names)).transpose()?,
+        format: loaded.format.name(),
+        weight: loaded.weight,
+        self_loops: loaded.self_loops,
+        symmetrized: loaded.symmetrized,
+        warnings: loaded.warnings,
+    })
+}
+
+/// The values row after row, the columns read and skipped, the rows' names, and warnings.
+#[pyfunction]
+#[allow(clippy::type_complexity)]
+fn read_points<'py>(
+    py: Python<'py>,
+    control: &Control,
+    path: PathBuf,
+    options: Options,
+) -> PyResult<(Array<'py, f64>, Vec<String>, Vec<String>, Option<Py<PyAny>>, Vec<String>)> {
+    let options = options.into_core()?;
+    let table = control.run(py, |control| core::read_points(&path, &options, control))?;
+    let names = table.names.map(|names| names_to_python(py, names)).transpose()?;
+    Ok((table.values.into_pyarray(py), table.columns, table.skipped, names, table.warnings))
+}
+
+#[pyfunction]
+fn read_text(
+    py: Python<'_>,
+    control: &Control,
+    path: PathBuf,
+    encoding: Option<&str>,
+) -> PyResult<String> {
+    control.run(py, |control| core::read_text(&path, encoding, control))
+}
+
+/// The indices of a table's source, target and weight.
+#[pyfunction]
+fn edge_columns(
+    names: Vec<String>,
+    numeric: Vec<Option<bool>>,
+    options: Options,
+) -> PyResult<(usize, usize, Option<usize>)> {
+    let options = options.into_core()?;
+    let chosen =
+        EdgeColumns::choose(Some(&names), &numeric, options.columns.as_deref(), &options.weight);
+    let EdgeColumns { ends, weight } = chosen.map_err(|cause| to_python(Error::input(cause)))?;
+    Ok((ends[0], ends[1], weight))
+}
+
+/// The directed graph of a matrix in compressed rows, and the number of self-loops dropped.
+#[pyfunction]
+fn from_rows(
+    py: Python<'_>,
+    control: &Control,
+    rows: (PyReadonlyArray1<u64>, PyReadonlyArray1<u32>, Option<PyReadonlyArray1<f64>>),
+    sum_duplicates: bool,
+) -> PyResult<(Graph, u64)> {
+    let weights = rows.2.as_ref().map(|weights| weights.as_slice()).transpose()?;
+    let (offsets, targets) = (rows.0.as_slice()?, rows.1.as_slice()?);
+    let (graph, cleaning) = control.run(py, |control| {
+        let list = EdgeList::of_rows(offsets, targets, weights, control)?;
+        list.build(offsets.len() - 1, true, duplicates(sum_duplicates), control)
+    })?;
+    Ok((graph.into(), cleaning.self_loops))
+}
+
+/// The undirected graph, and whether `graph` was symmetric.
+#[pyfunction]
+fn undirected(py: Python<'_>, control: &Control, graph: &Graph) -> PyResult<(Graph, bool)> {
+    let (rows, symmetric) = control.run(py, |control| graph.get(control)?.undirected(control))?;
+    Ok((rows.into(), symmetric))
+}
+
+/// The same arcs, without weights unless `weighted`, and marked as directed if `directed`.
+#[pyfunction]
+fn view(
+    py: Python<'_>,
+    control: &Control,
+    graph: &Graph,
+    directed: bool,
+    weighted: bool,
+) -> PyResult<Graph> {
+    let rows = control.run(py, |control| graph.get(control))?;
+    let rows = if weighted { rows.clone() } else { rows.unweighted() };
+    Ok(if directed { rows.with_direction() } else { rows }.into())
+}
+
+/// Whether two graphs have the same arcs with the same weights.
+#[pyfunction]
+fn equal(py: Python<'_>, control: &Control, a: &Graph, b: &Graph) -> PyResult<bool> {
+    control.run(py, |control| {
+        let (a, b) = (a.get(control)?, b.get(control)?);
+        Ok((a.offsets(), a.targets(), a.weights()) == (b.offsets(), b.targets(), b.weights()))
+    })
+}
+
+/// The number of arcs that leave each vertex, and the least and greatest weight.
+#[pyfunction]
+fn degrees<'py>(
+    py: Python<'py>,
+    control: &Control,
+    graph: &Graph,
+) -> PyResult<(Array<'py, u32>, (f64, f64))> {
+    let (degrees, range) = control.run(py, |control| {
+        let graph = graph.get(control)?;
+        let degrees: Vec<u32> = graph.offsets().windows(2).map(|s| (s[1] - s[0]) as u32).collect();
+        let widen = |(low, high): (f64, f64), &w: &f64| (low.min(w), high.max(w));
+        Ok((degrees, graph.weights().unwrap_or(&[1.0]).iter().fold((f64::INFINITY, 0.0), widen)))
+    })?;
+    Ok((degrees.into_pyarray(py), range))
+}
 
 #[pymodule]
-pub mod io {}
+pub mod io {
+    #[pymodule_export]
+    use super::{
+        Loaded, degrees, edge_columns, equal, from_rows, read, read_points, read_text, undirected,
+        view,
+    };
+}

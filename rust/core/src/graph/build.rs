@@ -1,7 +1,20 @@
-//! Builds a clean graph from a list of edges: a counting sort by row, then a sort of each row.
+//! Builds a clean graph from edges in any order.
+//!
+//! The edges are sorted and merged where they lie, each undirected edge under its larger end. The
+//! other half of each row is then a transpose, which comes out sorted. So the peak is the larger
+//! of the list (8 bytes an entry, 16 with weights) and one and a half times the finished graph.
+
+mod sort;
+mod symmetry;
+
+use rayon::prelude::*;
 
 use super::{Graph, MAX_VERTICES};
 use crate::{Control, Error, Result};
+use sort::{Entry, sort};
+
+/// The entries between two checks for cancellation.
+const STRIDE: usize = 1 << 16;
 
 /// What the weight of an edge that is listed more than once becomes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,91 +45,222 @@ impl Edges<'_> {
         duplicates: Duplicates,
         control: &Control,
     ) -> Result<(Graph, Cleaning)> {
-        self.validate()?;
-        let n = self.num_vertices;
-        let weight = |at: usize| self.weights.map_or(1.0, |weights| weights[at]);
-        let listed = (0..self.sources.len())
-            .map(|at| (self.sources[at], self.targets[at], weight(at)))
-            .filter(|edge| edge.2 > 0.0);
-        let self_loops = listed.clone().filter(|edge| edge.0 == edge.1).count() as u64;
-        let arcs = listed
-            .filter(|edge| edge.0 != edge.1)
-            .flat_map(|(u, v, w)| [(u, v, w), (v, u, w)].into_iter().take(2 - directed as usize));
-
-        let mut ends = vec![0; n + 1];
-        arcs.clone().for_each(|arc| ends[arc.0 as usize + 1] += 1);
-        (0..n).for_each(|row| ends[row + 1] += ends[row]);
-        let mut entries = vec![(0, 0.0); ends[n]];
-        arcs.for_each(|(u, v, w)| {
-            entries[ends[u as usize]] = (v, w);
-            ends[u as usize] += 1;
-        });
-
-        let (mut offsets, mut targets, mut weights) = (vec![0], Vec::new(), Vec::new());
-        let mut start = 0;
-        for &end in &ends[..n] {
-            control.check()?;
-            let row = &mut entries[start..end];
-            row.sort_by_key(|entry| entry.0);
-            for run in row.chunk_by(|a, b| a.0 == b.0) {
-                let listed = run.iter().map(|entry| entry.1);
-                targets.push(run[0].0);
-                weights.push(match duplicates {
-                    Duplicates::Max => listed.fold(0.0, f64::max),
-                    Duplicates::Sum => listed.sum(),
-                });
-            }
-            offsets.push(targets.len() as u64);
-            start = end;
-        }
-        if weights.iter().any(|weight| weight.is_infinite()) {
-            return Err(Error::input("the weights of a repeated edge add up to infinity"));
-        }
-        let weights = weights.iter().any(|&weight| weight != 1.0).then_some(weights);
-        Ok((Graph::from_clean_rows(offsets, targets, weights, directed), Cleaning { self_loops }))
-    }
-
-    fn validate(&self) -> Result<()> {
-        let (n, count) = (self.num_vertices, self.sources.len());
-        if n > MAX_VERTICES {
-            return Err(Error::input(format!("{n} vertices are over the limit of {MAX_VERTICES}")));
-        }
+        let count = self.sources.len();
         if self.targets.len() != count || self.weights.is_some_and(|w| w.len() != count) {
             return Err(Error::input("sources, targets and weights differ in length"));
         }
-        if let Some(id) = self.sources.iter().chain(self.targets).find(|&&id| id as usize >= n) {
-            return Err(Error::input(format!("vertex {id} is outside a graph of {n} vertices")));
-        }
-        let weights = self.weights.unwrap_or_default();
-        match weights.iter().position(|weight| !(weight.is_finite() && *weight >= 0.0)) {
-            Some(at) => Err(Error::input(format!(
-                "entry ({}, {}) has the weight {}; weights must be finite and not negative \
-                 (pass weight=None to ignore them)",
-                self.sources[at], self.targets[at], weights[at]
-            ))),
-            None => Ok(()),
-        }
+        let pairs = self.sources.iter().zip(self.targets).map(|(&u, &v)| [u, v]);
+        let list = EdgeList::collect(pairs, count, self.weights, control)?;
+        list.build(self.num_vertices, directed, duplicates, control)
     }
 }
 
-impl Graph {
-    /// The undirected graph in which an edge has the larger weight of its two arcs.
-    pub fn symmetrized(&self, control: &Control) -> Result<Self> {
-        if !self.is_directed() {
-            return Ok(self.clone());
+/// The same as `Edges`, but owned, so that the build can work in its memory.
+pub enum EdgeList {
+    Plain(Vec<[u32; 2]>),
+    Weighted(Vec<([u32; 2], f64)>),
+}
+
+impl EdgeList {
+    /// The entries of a matrix in compressed rows, which need not be sorted or distinct.
+    pub fn of_rows(
+        offsets: &[u64],
+        targets: &[u32],
+        weights: Option<&[f64]>,
+        control: &Control,
+    ) -> Result<Self> {
+        let count = targets.len();
+        let spans_all = offsets.first() == Some(&0) && offsets.last() == Some(&(count as u64));
+        if !spans_all || !offsets.is_sorted() || weights.is_some_and(|w| w.len() != count) {
+            return Err(Error::input("the row offsets of the matrix do not match its entries"));
         }
-        let num_vertices = self.num_vertices();
-        let sources: Vec<u32> = (0..num_vertices as u32)
-            .flat_map(|vertex| std::iter::repeat_n(vertex, self.degree(vertex)))
-            .collect();
-        let (targets, weights) = (self.targets(), self.weights());
-        let edges = Edges { num_vertices, sources: &sources, targets, weights };
-        Ok(edges.build(false, Duplicates::Max, control)?.0)
+        let pairs = offsets.windows(2).enumerate().flat_map(|(row, span)| {
+            targets[span[0] as usize..span[1] as usize].iter().map(move |&to| [row as u32, to])
+        });
+        Self::collect(pairs, count, weights, control)
     }
 
-    /// Whether every arc has a reverse arc of the same weight.
-    pub fn is_symmetric(&self) -> bool {
-        let mirrored = |u: u32| self.arcs(u).all(|(v, weight)| self.weight(v, u) == weight);
-        !self.is_directed() || (0..self.num_vertices() as u32).all(mirrored)
+    fn collect(
+        mut pairs: impl Iterator<Item = [u32; 2]>,
+        count: usize,
+        weights: Option<&[f64]>,
+        control: &Control,
+    ) -> Result<Self> {
+        let mut list = match weights {
+            None => Self::Plain(Vec::with_capacity(count)),
+            Some(_) => Self::Weighted(Vec::with_capacity(count)),
+        };
+        for start in (0..count).step_by(STRIDE) {
+            control.check()?;
+            list.extend(pairs.by_ref().take(STRIDE), weights.map(|weights| &weights[start..]));
+        }
+        Ok(list)
+    }
+
+    /// Appends edges. A weighted list needs `weights`, and a plain one ignores them.
+    pub fn extend(&mut self, pairs: impl Iterator<Item = [u32; 2]>, weights: Option<&[f64]>) {
+        match self {
+            Self::Plain(list) => list.extend(pairs),
+            Self::Weighted(list) => {
+                list.extend(pairs.zip(weights.unwrap_or_default().iter().copied()));
+            }
+        }
+    }
+
+    /// Calls `visit` on the ends of every edge, in parallel.
+    pub fn update(&mut self, control: &Control, visit: impl Fn(&mut u32) + Sync) -> Result<()> {
+        fn each<E: Entry>(
+            list: &mut [E],
+            control: &Control,
+            visit: impl Fn(&mut u32) + Sync,
+        ) -> Result<()> {
+            list.par_chunks_mut(STRIDE).try_for_each(|chunk| {
+                chunk.iter_mut().for_each(|entry| entry.ends_mut().iter_mut().for_each(&visit));
+                control.check()
+            })
+        }
+        match self {
+            Self::Plain(list) => each(list, control, visit),
+            Self::Weighted(list) => each(list, control, visit),
+        }
+    }
+
+    pub fn build(
+        self,
+        num_vertices: usize,
+        directed: bool,
+        duplicates: Duplicates,
+        control: &Control,
+    ) -> Result<(Graph, Cleaning)> {
+        if num_vertices > MAX_VERTICES {
+            let message = format!("{num_vertices} vertices are over the limit of {MAX_VERTICES}");
+            return Err(Error::input(message));
+        }
+        let (rows, self_loops) = match self {
+            Self::Plain(list) => to_rows(list, num_vertices, directed, duplicates, control)?,
+            Self::Weighted(list) => to_rows(list, num_vertices, directed, duplicates, control)?,
+        };
+        let graph = if directed { rows } else { symmetry::mirrored(&rows, control)? };
+        Ok((graph, Cleaning { self_loops }))
+    }
+}
+
+/// The distinct arcs and the number of loops. Unless `directed`, each points to its smaller end.
+fn to_rows<E: Entry>(
+    mut list: Vec<E>,
+    n: usize,
+    directed: bool,
+    duplicates: Duplicates,
+    control: &Control,
+) -> Result<(Graph, u64)> {
+    let fault = list.par_chunks_mut(STRIDE).find_map_first(|chunk| {
+        control.check().and_then(|()| check_and_orient(chunk, n, directed)).err()
+    });
+    fault.map_or(Ok(()), Err)?;
+    control.report("sorting edges", 0, 0);
+    sort(&mut list, control)?;
+
+    let mut offsets = Vec::new();
+    offsets.try_reserve_exact(n + 1).map_err(|_| {
+        Error::input(format!("there is not enough memory for a graph of {n} vertices"))
+    })?;
+    let (mut weights, mut weighted) = (Vec::new(), false);
+    let (mut kept, mut next, mut self_loops) = (0, 0, 0);
+    let mut next_check = 0;
+    while next < list.len() {
+        if next >= next_check {
+            control.check()?;
+            next_check = next + STRIDE;
+        }
+        let (first, [from, to]) = (next, list[next].ends());
+        let mut weight = 0.0;
+        while let Some(entry) = list.get(next).filter(|entry| entry.ends() == [from, to]) {
+            // Equal edges are in order of weight, so a sum does not depend on the input's order.
+            weight = entry.weight() + if duplicates == Duplicates::Sum { weight } else { 0.0 };
+            next += 1;
+        }
+        if from == to {
+            self_loops += list[first..next].iter().filter(|e| e.weight() > 0.0).count() as u64;
+        } else if weight > 0.0 {
+            if weight != 1.0 && !weighted {
+                weighted = true;
+                weights.resize(kept, 1.0);
+            }
+            if weighted {
+                weights.push(weight);
+            }
+            while offsets.len() <= from as usize {
+                offsets.push(kept as u64);
+            }
+            // Two targets fit in an entry, and entry `kept / 2` has been read.
+            list[kept / 2].ends_mut()[kept % 2] = to;
+            kept += 1;
+        }
+    }
+    if weights.contains(&f64::INFINITY) {
+        return Err(Error::input("the weights of a repeated edge add up to infinity"));
+    }
+    offsets.resize(n + 1, kept as u64);
+    list.truncate(kept.div_ceil(2));
+    list.shrink_to_fit();
+    let mut targets = E::into_ends(list);
+    targets.truncate(kept);
+    Ok((Graph::from_clean_rows(offsets, targets, weighted.then_some(weights), true), self_loops))
+}
+
+fn check_and_orient<E: Entry>(entries: &mut [E], n: usize, directed: bool) -> Result<()> {
+    for entry in entries {
+        let ([from, to], weight) = (entry.ends(), entry.weight());
+        let (high, low) = (from.max(to), from.min(to));
+        if high as usize >= n {
+            return Err(Error::input(format!("vertex {high} is outside a graph of {n} vertices")));
+        }
+        if !(weight.is_finite() && weight >= 0.0) {
+            return Err(Error::input(format!(
+                "entry ({from}, {to}) has the weight {weight}; weights must be finite and not \
+                 negative (pass weight=None to ignore them)"
+            )));
+        }
+        if !directed {
+            *entry.ends_mut() = [high, low];
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use rand::RngExt;
+
+    use super::*;
+
+    #[test]
+    fn a_large_build_equals_a_map_of_arcs() {
+        let mut generator = crate::random::stream(1, 0);
+        let mut draw = |end: u32| (0..150_000).map(|_| generator.random_range(0..end)).collect();
+        let (sources, targets, small): (Vec<u32>, Vec<u32>, Vec<u32>) =
+            (draw(700), draw(300), draw(4));
+        let values: Vec<f64> = small.into_iter().map(f64::from).collect();
+        for case in 0..8 {
+            let (directed, sum) = (case & 1 > 0, case & 2 > 0);
+            let weights = (case & 4 > 0).then_some(&values[..]);
+            let mut expected = BTreeMap::new();
+            for (at, (&u, &v)) in sources.iter().zip(&targets).enumerate() {
+                let weight = weights.map_or(1.0, |weights| weights[at]);
+                for arc in [(u, v), (v, u)].into_iter().take(2 - directed as usize) {
+                    let total: &mut f64 = expected.entry(arc).or_default();
+                    *total = if sum { *total + weight } else { total.max(weight) };
+                }
+            }
+            expected.retain(|arc, weight| arc.0 != arc.1 && *weight > 0.0);
+            let edges = Edges { num_vertices: 705, sources: &sources, targets: &targets, weights };
+            let duplicates = if sum { Duplicates::Sum } else { Duplicates::Max };
+            let graph = edges.build(directed, duplicates, &Control::default()).unwrap().0;
+            let arcs = (0..705).flat_map(|u| graph.arcs(u).map(move |(v, w)| ((u, v), w)));
+            assert!(arcs.eq(expected), "case {case}");
+            assert_eq!(graph.with_direction().is_symmetric(), !directed);
+        }
     }
 }

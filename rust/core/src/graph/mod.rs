@@ -15,7 +15,7 @@ mod induced;
 use std::ops::Range;
 
 pub use buffer::Buffer;
-pub use build::{Cleaning, Duplicates, Edges};
+pub use build::{Cleaning, Duplicates, EdgeList, Edges};
 pub use components::Components;
 pub use cores::Cores;
 pub(crate) use induced::Selection;

@@ -1,0 +1,167 @@
+"""Named ends and their weights, turned into rows. Every input but a matrix or a file ends here."""
+
+import contextlib
+import itertools
+import numbers
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .._native import graph as native
+from .._native.control import Control
+from .._results import Floats, Names
+from .options import ReadOptions
+
+Positions = NDArray[np.uint32]
+
+
+class Origin(NamedTuple):
+    """What is known of a graph's input. It takes no part in equality."""
+
+    format: str | None = None
+    #: Where the weights came from, in words.
+    weight: str | None = None
+    self_loops: int | None = None
+
+
+class Built(NamedTuple):
+    """An input as rows, which are directed if the input is."""
+
+    rows: native.Graph
+    names: Names | None
+    origin: Origin
+
+
+def objects(values: Sequence[Any]) -> Names:
+    """The values as an array of one dimension, even if they are tuples."""
+    return np.fromiter(values, dtype=object, count=len(values))
+
+
+def as_names(values: Any) -> Names:
+    """A column of names: numbers in their own type, and anything else as objects."""
+    if hasattr(values, "__array__"):
+        array = np.asarray(values)
+        if array.ndim != 1:
+            raise InputError(f"vertex names must have one dimension, not the shape {array.shape}")
+        if array.dtype.kind != "O":
+            return array.astype(object) if array.dtype.kind in "UST" else array
+    elif isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        raise InputError(f"expected a sequence of vertex names, not {type(values).__name__}")
+    values = list(values)
+    kinds = set(map(type, values))
+    if all(issubclass(kind, int | np.integer) and kind is not bool for kind in kinds):
+        with contextlib.suppress(OverflowError):
+            return np.array(values, dtype=np.int64)
+    if kinds and all(issubclass(kind, float | np.floating) for kind in kinds):
+        return np.array(values, dtype=np.float64)
+    return objects(values)
+
+
+def _is_missing(name: object) -> bool:
+    try:
+        return name is None or bool(name != name)
+    except TypeError:  # pandas.NA has no truth value.
+        return True
+
+
+def number(sources: Names, targets: Names) -> tuple[Names, Positions]:
+    """The distinct names, sorted if they can be, and the positions of sources, then targets."""
+    # NumPy would join some pairs of types as floats, which cannot hold every integer.
+    common = (
+        np.result_type(sources, targets) if sources.dtype.kind == targets.dtype.kind else object
+    )
+    ends = np.concatenate([sources, targets], dtype=common)
+    if ends.dtype.kind in "iu" and len(ends) and 0 <= ends.min() <= ends.max() < 4 * len(ends):
+        seen = np.zeros(int(ends.max()) + 1, dtype=bool)
+        seen[ends] = True
+        return np.flatnonzero(seen), (np.cumsum(seen, dtype=np.uint32) - np.uint32(1))[ends]
+    if ends.dtype.kind == "O":
+        try:
+            distinct = list(dict.fromkeys(ends))
+        except TypeError as error:
+            raise InputError(f"a vertex name must be hashable: {error}") from None
+        if any(map(_is_missing, distinct)):
+            raise _missing_end(list(map(_is_missing, ends)).index(True), len(sources))
+        with contextlib.suppress(TypeError):
+            distinct = sorted(distinct)
+        return as_names(distinct), positions_in(distinct, ends)
+    if (missing := np.flatnonzero(ends != ends)).size:
+        raise _missing_end(int(missing[0]), len(sources))
+    names, positions = np.unique(ends, return_inverse=True)
+    return names, positions.astype(np.uint32)
+
+
+def _missing_end(at: int, count: int) -> InputError:
+    return InputError(f"edge {at % count} has no {'source' if at < count else 'target'}")
+
+
+def positions_in(names: Iterable[Any], ends: Iterable[Any]) -> Positions:
+    """The position of each end among the names."""
+    return np.fromiter(map(dict(zip(names, itertools.count())).__getitem__, ends), np.uint32)
+
+
+def in_order(names: Names, ends: Positions) -> tuple[Names, Positions]:
+    """Sorts names that are all numbers, and moves the `ends` with them."""
+    kinds = set(map(type, names)) if names.dtype.kind == "O" else ()
+    if not all(issubclass(kind, numbers.Real) for kind in kinds):
+        return names, ends
+    order = np.argsort(names)
+    return names[order], np.argsort(order).astype(np.uint32)[ends]
+
+
+def _as_floats(weights: Any) -> Floats:
+    """The weights, with NaN for any that is not a real number."""
+
+    def convert(value: Any) -> float:
+        try:
+            return np.nan if isinstance(value, complex) else float(value)
+        except (TypeError, ValueError, OverflowError):
+            return np.nan
+
+    if weights.dtype.kind in "biuf":
+        return np.require(weights, np.float64, "CA")
+    return np.fromiter(map(convert, weights), np.float64)
+
+
+def build(
+    control: Control,
+    names: Names,
+    ends: tuple[Positions, Positions],
+    weights: Any,
+    options: ReadOptions,
+    origin: Origin,
+) -> Built:
+    """The rows of edges between positions in `names`."""
+    sources, targets = map(np.ascontiguousarray, ends)
+    values = None
+    if weights is not None:
+        if not hasattr(weights, "__array__") and isinstance(weights, Iterable):
+            weights = objects(list(weights))
+        weights = np.asarray(weights)
+        if weights.shape != sources.shape:
+            raise InputError(f"{len(sources)} edges cannot have weights of shape {weights.shape}")
+        values = _as_floats(weights)
+        if (bad := np.flatnonzero(~((values >= 0) & (values < np.inf)))).size:
+            at = bad[0]
+            raise InputError(
+                f"entry ({names[sources[at]]}, {names[targets[at]]}) has the weight {weights[at]}; "
+                "weights must be finite numbers and not negative (pass weight=None to ignore them)"
+            )
+    edges = (sources, targets, values)
+    rows, loops = native.from_edges(control, len(names), edges, options.directed, options.sums)
+    return Built(rows, names, origin._replace(self_loops=loops))
+
+
+def from_ends(
+    control: Control, ends: tuple[Any, Any], weights: Any, options: ReadOptions, origin: Origin
+) -> Built:
+    """The rows of edges between names."""
+    sources, targets = map(as_names, ends)
+    if len(sources) != len(targets):
+        raise InputError(f"there are {len(sources)} sources but {len(targets)} targets")
+    names, positions = number(sources, targets)
+    split = (positions[: len(sources)], positions[len(sources) :])
+    return build(control, names, split, weights, options, origin)

@@ -1,0 +1,172 @@
+"""The graphs and tables of other libraries, none of which is imported here."""
+
+import dataclasses
+import numbers
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError, warn
+from .._native import io
+from .._native.control import Control
+from .._results import Names
+from . import edges, matrices
+from .edges import Built, Origin, Positions
+from .options import ReadOptions
+
+
+def _is(obj: object, module: str, *classes: str) -> bool:
+    """Whether `obj` is of one of these classes. If it is, their module has been imported."""
+    found = (getattr(sys.modules.get(module), name, None) for name in classes)
+    return isinstance(obj, tuple(kind for kind in found if kind is not None))
+
+
+def convert(control: Control, obj: Any, options: ReadOptions) -> Built:
+    """The rows of anything that `Graph` takes."""
+    if _is(obj, "scipy.sparse", "sparray", "spmatrix"):
+        return matrices.from_sparse(control, obj, options)
+    if _is(obj, "networkx", "Graph"):
+        return _from_networkx(control, obj, options)
+    if _is(obj, "igraph", "Graph"):
+        return _from_igraph(control, obj, options)
+    if _is(obj, "rustworkx", "PyGraph", "PyDiGraph"):
+        return _from_rustworkx(control, obj, options)
+    if _is(obj, "pandas", "DataFrame"):
+        return _from_pandas(control, obj, options)
+    if _is(obj, "polars", "DataFrame", "LazyFrame"):
+        return _from_polars(control, obj.lazy().collect(), options)
+    if isinstance(obj, str | os.PathLike):
+        raise InputError(f"{os.fspath(obj)!r} is not a graph; densegraph.read loads a file")
+    if hasattr(obj, "__array__") or isinstance(obj, list | tuple):
+        return matrices.from_dense(control, obj, options)
+    raise InputError(
+        f"an object of type {type(obj).__name__} is not a graph; pass a SciPy or NumPy adjacency "
+        "matrix, a NetworkX, igraph or rustworkx graph, or a pandas or Polars table of edges"
+    )
+
+
+def _attribute(options: ReadOptions, known: set[Any], num_edges: int) -> str | None:
+    """The attribute that holds the weights, of those that some edge has."""
+    if options.columns is not None or isinstance(options.weight, int):
+        raise InputError("a graph has no columns; weight must be the name of an edge attribute")
+    if options.weight == "auto":
+        return next((name for name in ("weight", "Weight") if name in known), None)
+    if options.weight is not None and options.weight not in known and num_edges:
+        raise InputError(f"no edge has the attribute {options.weight!r}")
+    return options.weight if num_edges else None
+
+
+def _finish(
+    control: Control,
+    names: Names,
+    ends: Positions,
+    weight: tuple[str | None, Sequence[Any] | None],
+    options: ReadOptions,
+) -> Built:
+    """Sources and targets alternate in `ends`. An edge without a weight has the weight 1."""
+    names, ends = edges.in_order(names, ends)
+    attribute, values = weight
+    weights = None if values is None else [1 if value is None else value for value in values]
+    origin = Origin(weight=attribute and f"the attribute {attribute!r}")
+    return edges.build(control, names, (ends[::2], ends[1::2]), weights, options, origin)
+
+
+def _values(
+    data: Sequence[Mapping[Any, Any]], options: ReadOptions
+) -> tuple[str | None, list[Any] | None]:
+    attribute = _attribute(options, set().union(*data), len(data))
+    return attribute, None if attribute is None else [item.get(attribute) for item in data]
+
+
+def _from_networkx(control: Control, graph: Any, options: ReadOptions) -> Built:
+    listed = list(graph.edges(data=True))
+    ends = edges.positions_in(graph, (end for edge in listed for end in edge[:2]))
+    weight = _values([edge[2] for edge in listed], options)
+    options = dataclasses.replace(options, directed=graph.is_directed())
+    return _finish(control, edges.as_names(list(graph)), ends, weight, options)
+
+
+def _labels_or(labels: list[Any], numbers: Names) -> Names:
+    """The labels if they can serve as names, and otherwise the vertices' `numbers`."""
+    try:
+        distinct = set(labels)
+    except TypeError:
+        return numbers
+    if len(distinct - {None}) == len(numbers):
+        return edges.as_names(labels)
+    if distinct - {None}:
+        warn("some vertex names are missing or repeated, so vertices are named by their numbers")
+    return numbers
+
+
+def _from_igraph(control: Control, graph: Any, options: ReadOptions) -> Built:
+    named = [key for key in ("name", "_nx_name") if key in graph.vertex_attributes()]
+    names = _labels_or(graph.vs[named[0]] if named else [], np.arange(graph.vcount()))
+    attribute = _attribute(options, set(graph.edge_attributes()), graph.ecount())
+    weight = (attribute, None if attribute is None else graph.es[attribute])
+    ends = np.array(graph.get_edgelist(), dtype=np.uint32).ravel()
+    options = dataclasses.replace(options, directed=graph.is_directed())
+    return _finish(control, names, ends, weight, options)
+
+
+def _from_rustworkx(control: Control, graph: Any, options: ReadOptions) -> Built:
+    """A node's payload is its name. An edge's is its weight, or a mapping that holds it."""
+    indices = np.array(graph.node_indices(), dtype=np.int64)
+    labels = [
+        node.get("__networkx_node__", node.get("name")) if isinstance(node, Mapping) else node
+        for node in graph.nodes()
+    ]
+    data = [
+        {"weight": edge} if isinstance(edge, numbers.Number) else edge for edge in graph.edges()
+    ]
+    weight = _values([item if isinstance(item, Mapping) else {} for item in data], options)
+    # Removed nodes leave gaps among the indices.
+    ends = np.searchsorted(indices, np.asarray(graph.edge_list()).astype(np.int64).ravel())
+    options = dataclasses.replace(options, directed=_is(graph, "rustworkx", "PyDiGraph"))
+    return _finish(control, _labels_or(labels, indices), ends.astype(np.uint32), weight, options)
+
+
+def _from_table(
+    control: Control,
+    header: list[str],
+    numeric: list[bool | None],
+    column: Any,
+    options: ReadOptions,
+) -> Built:
+    """`column` gives the values at an index. Columns are chosen as in a file."""
+    if len(header) < 2:
+        raise InputError(f"a table of edges needs two columns, not {len(header)}")
+    source, target, at = io.edge_columns(header, numeric, options)
+    origin = Origin(weight=None if at is None else f"column {header[at]!r}")
+    weights = None if at is None else column(at)
+    return edges.from_ends(control, (column(source), column(target)), weights, options, origin)
+
+
+def _from_pandas(control: Control, frame: Any, options: ReadOptions) -> Built:
+    """A frame with the same labels across and down is an adjacency matrix."""
+    across, down = list(frame.columns), list(frame.index[: frame.shape[1] + 1])
+    square = len(across) == len(down) == len(set(down)) > 0 and set(across) == set(down)
+    if square and options.columns is None:
+        if across in ([0, 1], [0, 1, 2]):
+            raise InputError(
+                "this frame may be a matrix or a list of edges; pass frame.to_numpy() for a "
+                "matrix, or columns=(1, 2) for edges"
+            )
+        names, _ = edges.in_order(edges.as_names(down), np.zeros(0, np.uint32))
+        order = list(names)
+        built = matrices.from_dense(control, frame.loc[order, order].to_numpy(), options)
+        return built._replace(names=names)
+    frame = frame.infer_objects()
+    numeric: list[bool | None] = [dtype.kind in "iuf" for dtype in frame.dtypes]
+    header = [str(name) for name in across]
+    return _from_table(control, header, numeric, lambda at: frame.iloc[:, at].to_numpy(), options)
+
+
+def _from_polars(control: Control, frame: Any, options: ReadOptions) -> Built:
+    numeric: list[bool | None] = [dtype.is_numeric() for dtype in frame.dtypes]
+    return _from_table(
+        control, frame.columns, numeric, lambda at: frame.to_series(at).to_numpy(), options
+    )

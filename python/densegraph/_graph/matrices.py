@@ -1,0 +1,108 @@
+"""Adjacency matrices, sparse and dense, turned into directed rows. The matrix is never changed."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .._native import graph as native
+from .._native import io
+from .._native.control import Control
+from .._results import Floats
+from .edges import Built, Origin
+from .options import ReadOptions
+
+_MAX_VERTICES = 2**31 - 1
+#: Entries of a dense matrix that are looked at in one step.
+_BLOCK = 1 << 22
+
+
+def refuse_columns(options: ReadOptions) -> None:
+    """Fail if `options` name a column, of an input that has only one value for an edge."""
+    if options.weight not in ("auto", "weight", None) or options.columns is not None:
+        raise InputError("this input has no named columns; pass weight='auto' or weight=None")
+
+
+def _check(matrix: Any, options: ReadOptions) -> int:
+    """The number of vertices."""
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(
+            f"an adjacency matrix must be square, not of shape {matrix.shape}; Graph.from_edges "
+            "takes a list of edges, and knn_graph takes points"
+        )
+    if matrix.shape[0] > _MAX_VERTICES:
+        raise InputError(f"{matrix.shape[0]} vertices are over the limit of {_MAX_VERTICES}")
+    refuse_columns(options)
+    if matrix.dtype.kind == "c" and options.weight is not None:
+        raise InputError("the matrix is complex (pass weight=None to ignore its values)")
+    if matrix.dtype.kind not in "biufc":
+        raise InputError(f"an adjacency matrix must hold numbers, not {matrix.dtype}")
+    return int(matrix.shape[0])
+
+
+def _weights(values: NDArray[Any], options: ReadOptions) -> Floats | None:
+    if options.weight is None or values.dtype.kind == "b":
+        present = values != 0
+        return None if present.all() else present.astype(np.float64)
+    return None if (values == 1).all() else np.require(values, np.float64, "CA")
+
+
+def _indices(indices: NDArray[np.integer], n: int) -> NDArray[np.uint32]:
+    if len(indices) and not 0 <= indices.min() <= indices.max() < n:
+        raise InputError(f"the matrix is malformed: it has an index outside 0 to {n - 1}")
+    same_bits = indices.view(np.uint32) if indices.dtype == np.int32 else indices
+    return np.require(same_bits, np.uint32, "CA")
+
+
+def from_sparse(control: Control, matrix: Any, options: ReadOptions) -> Built:
+    """Repeated entries are added, as SciPy does."""
+    n = _check(matrix, options)
+    if matrix.format not in ("csr", "coo"):
+        matrix = matrix.tocoo()
+    if matrix.dtype.kind == "c" or (len(matrix.data) and matrix.data.min() < 0):
+        # Repeated entries may cancel.
+        matrix = matrix.tocoo().astype(np.result_type(matrix.dtype, np.float64))
+        _indices(matrix.row, n), _indices(matrix.col, n)
+        matrix.sum_duplicates()
+    sums = options.weight is not None and matrix.dtype.kind != "b"
+    if matrix.format == "csr":
+        if len(matrix.indptr) != n + 1:
+            raise InputError(f"the matrix is malformed: it needs {n + 1} row offsets")
+        used = slice(matrix.indptr[-1])
+        targets, weights = _indices(matrix.indices[used], n), _weights(matrix.data[used], options)
+        rows, loops = io.from_rows(
+            control, (matrix.indptr.astype(np.uint64), targets, weights), sums
+        )
+    else:
+        edges = (_indices(matrix.row, n), _indices(matrix.col, n), _weights(matrix.data, options))
+        rows, loops = native.from_edges(control, n, edges, True, sums)
+    return Built(rows, None, Origin(self_loops=loops))
+
+
+def from_dense(control: Control, obj: Any, options: ReadOptions) -> Built:
+    """Masked entries are no edges."""
+    try:
+        matrix = np.asarray(obj.filled(0) if hasattr(obj, "filled") else obj)
+        if matrix.dtype.kind == "O" and matrix.ndim == 2:
+            matrix = matrix.astype(np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"this is not a matrix of numbers: {error}") from None
+    n = _check(matrix, options)
+    counts, targets, values = (
+        [np.zeros(1, np.int64)],
+        [np.zeros(0, np.uint32)],
+        [matrix[:0].ravel()],
+    )
+    step = max(1, _BLOCK // max(n, 1))
+    for start in range(0, n, step):
+        block = matrix[start : start + step]
+        present = block != 0
+        counts.append(present.sum(axis=1))
+        targets.append(np.broadcast_to(np.arange(n, dtype=np.uint32), block.shape)[present])
+        values.append(block[present])
+    offsets = np.concatenate(counts).cumsum().astype(np.uint64)
+    arrays = (offsets, np.concatenate(targets), _weights(np.concatenate(values), options))
+    del targets, values
+    rows, loops = io.from_rows(control, arrays, False)
+    return Built(rows, None, Origin(self_loops=loops))

@@ -1,0 +1,181 @@
+//! Reads a whole file into a graph.
+//!
+//! Ids below 2^32 are kept as they come. If they prove dense enough, a bitmap with running counts
+//! then ranks them, which stays in the cache where a hash table would not.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::lines::shown;
+use super::numbers::integer;
+use super::{Batch, Direction, EdgeStream, Ends, Format, NameIndex, Names, Options, Vertices};
+use crate::graph::{Duplicates, EdgeList};
+use crate::{Control, Error, Graph, Result};
+
+pub struct Loaded {
+    pub graph: Graph,
+    /// `None` if the vertices are named 0, 1, 2, ...
+    pub names: Option<Names>,
+    pub format: Format,
+    /// Where the weights came from, in words.
+    pub weight: Option<String>,
+    pub self_loops: u64,
+    /// Whether arcs without an equal reverse arc were made undirected.
+    pub symmetrized: bool,
+    pub warnings: Vec<String>,
+}
+
+pub fn read(
+    path: &Path,
+    options: &Options,
+    duplicates: Duplicates,
+    control: &Control,
+) -> Result<Loaded> {
+    let stream = EdgeStream::open(path, options, control)?;
+    let header = stream.header.clone();
+    let list = match header.weight {
+        Some(_) => EdgeList::Weighted(Vec::new()),
+        None => EdgeList::Plain(Vec::new()),
+    };
+    let mut all = Collector { list, count: 0, largest: 0, index: None };
+    let mut warnings = stream.for_each(control, |batch| all.add(batch, control))?;
+    let (count, names) = match header.vertices {
+        Vertices::Numbered { count, first: 0 } => (count, None),
+        Vertices::Numbered { count, first } => {
+            (count, Some(Names::Integers((first.into()..).take(count).collect())))
+        }
+        Vertices::Named(names) => (names.len(), Some(names)),
+        Vertices::Listed => {
+            let names = all.rank(control)?;
+            warnings.extend(stray_text(&names).map(|text| format!("{}: {text}", path.display())));
+            (names.len(), Some(names))
+        }
+    };
+    let by_position = |names: &Names| match names {
+        Names::Integers(ids) => ids.iter().copied().eq(0..count as i64),
+        Names::Texts(_) => false,
+    };
+    let names = names.filter(|names| !by_position(names));
+
+    let as_arcs = match header.direction {
+        Direction::Unstated => options.directed,
+        stated => stated == Direction::Directed,
+    };
+    let (graph, cleaning) = all.list.build(count, as_arcs, duplicates, control)?;
+    let (graph, symmetric) = if options.directed {
+        (graph.with_direction(), true)
+    } else {
+        graph.undirected(control)?
+    };
+    Ok(Loaded {
+        graph,
+        names,
+        format: header.format,
+        weight: header.weight,
+        self_loops: cleaning.self_loops,
+        symmetrized: !symmetric,
+        warnings,
+    })
+}
+
+/// A few texts among many numbers are more often damage than names.
+fn stray_text(names: &Names) -> Option<String> {
+    let Names::Texts(texts) = names else { return None };
+    let strays = || texts.iter().filter(|text| integer(text.as_bytes()).is_none());
+    let is_padded = |text: &&str| text.bytes().all(|byte| byte.is_ascii_digit());
+    let example = strays().find(|text| !is_padded(text))?;
+    (strays().count() * 5 <= texts.len()).then(|| {
+        let example = shown(example.as_bytes());
+        format!("most ids are integers but {example} is not, so all are read as text")
+    })
+}
+
+struct Collector {
+    /// Holds raw ids until there is an `index`, then its provisional numbers.
+    list: EdgeList,
+    count: u64,
+    largest: u32,
+    index: Option<NameIndex>,
+}
+
+impl Collector {
+    fn add(&mut self, batch: Batch, control: &Control) -> Result<()> {
+        self.count += batch.len() as u64;
+        let pairs = match batch.ends {
+            Ends::Small(pairs) if self.index.is_none() => {
+                self.largest = pairs.as_flattened().iter().fold(self.largest, |a, &b| a.max(b));
+                pairs
+            }
+            ends => {
+                let index = self.take_index(control)?;
+                self.index.insert(index).number(&ends)?
+            }
+        };
+        let reserved = match &mut self.list {
+            EdgeList::Plain(list) => list.try_reserve(pairs.len()),
+            EdgeList::Weighted(list) => list.try_reserve(pairs.len()),
+        };
+        reserved.map_err(|_| {
+            Error::input("the edges do not fit in memory; densegraph.convert works on the disk")
+        })?;
+        self.list.extend(pairs.into_iter(), batch.weights.as_deref());
+        Ok(())
+    }
+
+    /// The index. If there is none yet, the raw ids so far are entered in a new one.
+    fn take_index(&mut self, control: &Control) -> Result<NameIndex> {
+        if let Some(index) = self.index.take() {
+            return Ok(index);
+        }
+        let mut index = NameIndex::default();
+        let mut renumber = |chunk: Vec<&mut [u32; 2]>| {
+            let numbers = index.number(&Ends::Small(chunk.iter().map(|pair| **pair).collect()))?;
+            chunk.into_iter().zip(numbers).for_each(|(pair, new)| *pair = new);
+            control.check()
+        };
+        match &mut self.list {
+            EdgeList::Plain(list) => {
+                list.chunks_mut(1 << 16).try_for_each(|chunk| renumber(chunk.iter_mut().collect()))
+            }
+            EdgeList::Weighted(list) => list.chunks_mut(1 << 16).try_for_each(|chunk| {
+                renumber(chunk.iter_mut().map(|entry| &mut entry.0).collect())
+            }),
+        }?;
+        Ok(index)
+    }
+
+    /// Replaces each id by its rank, and returns the ids in order.
+    fn rank(&mut self, control: &Control) -> Result<Names> {
+        control.report("numbering vertices", 0, 0);
+        let words = self.largest as usize / 64 + 1;
+        if self.index.is_some() || words as u64 > self.count / 8 + 1024 {
+            let (names, positions) = self.take_index(control)?.finish();
+            self.list.update(control, |id| *id = positions[*id as usize])?;
+            return Ok(names);
+        }
+        let seen: Vec<AtomicU64> = (0..words).map(|_| AtomicU64::new(0)).collect();
+        self.list.update(control, |id| {
+            let (word, bit) = (&seen[*id as usize / 64], 1 << (*id % 64));
+            if word.load(Relaxed) & bit == 0 {
+                word.fetch_or(bit, Relaxed);
+            }
+        })?;
+        let (mut ids, mut ranks) = (Vec::new(), Vec::with_capacity(words));
+        for (word, base) in seen.into_iter().zip((0..).step_by(64)) {
+            let mut word = word.into_inner();
+            ranks.push((word, ids.len() as u32));
+            while word != 0 {
+                ids.push(base + i64::from(word.trailing_zeros()));
+                word &= word - 1;
+            }
+        }
+        if ids.len() <= self.largest as usize {
+            self.list.update(control, |id| {
+                let (word, before) = ranks[*id as usize / 64];
+                *id = before + (word & ((1 << (*id % 64)) - 1)).count_ones();
+            })?;
+        }
+        ids.shrink_to_fit();
+        Ok(Names::Integers(ids))
+    }
+}

@@ -1,0 +1,248 @@
+//! How a table separates its cells, found from its first rows. Edge and point tables share this.
+
+use std::borrow::Cow;
+
+use super::lines::{Lines, Parsed, closing_quote, shown, utf8};
+use super::numbers::{Decimal, is_error_cell, is_number};
+use super::source::Source;
+use super::{Options, limits};
+use crate::{Error, Result};
+
+pub(super) type Cell<'a> = Cow<'a, [u8]>;
+
+/// The most rows that a table is judged by.
+const SAMPLE: usize = 4000;
+
+#[derive(Clone, Copy)]
+pub(super) struct Dialect {
+    /// A space stands for any run of spaces and tabs.
+    pub delimiter: u8,
+    /// Whether a row may start with `#` or `%`, as one of hashtags does.
+    pub marked_names: bool,
+}
+
+impl Dialect {
+    /// The delimiter, if a quoted cell may span lines.
+    pub fn quoting(self) -> Option<u8> {
+        (self.delimiter != b' ').then_some(self.delimiter)
+    }
+
+    pub fn is_comment(self, line: &[u8]) -> bool {
+        match line.trim_ascii_start() {
+            [b'#' | b'%']
+            | [b'#' | b'%', b' ' | b'#' | b'%', ..]
+            | [b'`', b'`', b'`', ..]
+            | [0x1a] => true,
+            line @ [b'#' | b'%', ..] => {
+                let is_row = self.marked_names && self.quoting().is_none_or(|d| line.contains(&d));
+                !is_row && !is_error_cell(line)
+            }
+            _ => false,
+        }
+    }
+
+    /// The cells of a line, trimmed and unquoted, without the empty ones at its end.
+    pub fn split<'a>(self, line: &'a [u8], cells: &mut Vec<Cell<'a>>) -> Parsed<()> {
+        let spaced = self.delimiter == b' ';
+        let ends_cell =
+            |byte: &u8| *byte == self.delimiter || (spaced && byte.is_ascii_whitespace());
+        let is_padding =
+            |byte: &&u8| byte.is_ascii_whitespace() && (spaced || **byte != self.delimiter);
+        let trimmed = |text: &'a [u8]| &text[text.iter().take_while(is_padding).count()..];
+        cells.clear();
+        let mut rest = trimmed(line);
+        while !rest.is_empty() {
+            if cells.len() == limits::COLUMNS {
+                return Err(format!("there are more than {} columns", limits::COLUMNS));
+            }
+            let length = if let [b'"', inside @ ..] = rest {
+                let unclosed = || format!("the quote at {} is not closed", shown(rest));
+                let end = closing_quote(inside).ok_or_else(unclosed)?;
+                let after = &inside[end + 1..];
+                let gap = after.iter().position(ends_cell).unwrap_or(after.len());
+                if !after[..gap].trim_ascii().is_empty() {
+                    return Err(format!("text follows the closing quote in {}", shown(rest)));
+                }
+                cells.push(unescaped(inside[..end].trim_ascii()));
+                end + 2 + gap
+            } else if spaced && matches!(rest, [b'#'] | [b'#', b' ', ..]) {
+                break;
+            } else {
+                // NetworkX ends a line with the edge's attributes as a dictionary.
+                let is_dictionary = spaced && cells.len() == 2 && rest[0] == b'{';
+                let end = rest.iter().position(ends_cell).filter(|_| !is_dictionary);
+                let end = end.unwrap_or(rest.len());
+                cells.push(rest[..end].trim_ascii_end().into());
+                end
+            };
+            rest = trimmed(rest.get(length + 1..).unwrap_or_default());
+        }
+        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        Ok(())
+    }
+
+    /// The cells of a line, or none if it cannot be split.
+    pub fn cells(self, line: &[u8]) -> Vec<Cell<'_>> {
+        let mut cells = Vec::new();
+        if self.split(line, &mut cells).is_ok() { cells } else { Vec::new() }
+    }
+
+    /// Titles come first, so the later half of the rows decides.
+    fn detect(head: &[u8]) -> u8 {
+        let of = |delimiter| Self { delimiter, marked_names: true };
+        let has_text = |line: &&[u8]| line.iter().any(|byte| !b" \t,;|".contains(byte));
+        let rows = |marked_names| -> Vec<&[u8]> {
+            let dialect = Self { delimiter: b' ', marked_names };
+            let rows = Lines::new(head).filter(has_text).filter(|line| !dialect.is_comment(line));
+            rows.take(200).collect()
+        };
+        let rows = Some(rows(false)).filter(|rows| rows.len() > 1).unwrap_or_else(|| rows(true));
+        let rows = &rows[rows.len() / 2..];
+        let mostly = |test: &dyn Fn(&[u8]) -> bool| {
+            2 * rows.iter().filter(|row| test(row)).count() >= rows.len().max(1)
+        };
+        let splits = |delimiter| mostly(&|row| of(delimiter).cells(row).len() > 1);
+        let is_spaced_numbers = |row: &[u8]| {
+            let cells = of(b' ').cells(row);
+            cells.len() > 1 && cells.iter().all(|cell| is_number(cell))
+        };
+        if mostly(&is_spaced_numbers) {
+            let width = |row: &[u8]| of(b'\t').cells(row).len();
+            let is_tabbed = |row: &&[u8]| {
+                let cells = of(b'\t').cells(row);
+                // Runs of tabs that only line the numbers up differ from row to row.
+                let aligned = cells.len() == width(rows[0]) || !cells.iter().any(|c| c.is_empty());
+                !is_spaced_numbers(row) || (aligned && !cells.iter().any(|c| c.contains(&b' ')))
+            };
+            let tabs = splits(b'\t') && rows.iter().all(is_tabbed);
+            return if tabs { b'\t' } else { b' ' };
+        }
+        if mostly(&|row| of(b' ').cells(row).get(2).is_some_and(|cell| cell.starts_with(b"{"))) {
+            return b' ';
+        }
+        let spaced_throughout = || rows.iter().all(|row| of(b' ').cells(row).len() == 2);
+        let found = [b'\t', b';', b','].into_iter().find(|&delimiter| splits(delimiter));
+        found.unwrap_or(if splits(b'|') && !spaced_throughout() { b'|' } else { b' ' })
+    }
+}
+
+fn unescaped(text: &[u8]) -> Cell<'_> {
+    if !text.contains(&b'"') {
+        return text.into();
+    }
+    let mut quotes = 0;
+    let keep = |byte: &u8| {
+        quotes += usize::from(*byte == b'"');
+        *byte != b'"' || quotes % 2 == 0
+    };
+    text.iter().copied().filter(keep).collect()
+}
+
+/// A row of the sample, with where it starts: in bytes, and in lines before it.
+pub(super) struct Row<'a> {
+    pub cells: Vec<Cell<'a>>,
+    pub start: (usize, u64),
+}
+
+impl Row<'_> {
+    pub fn cell(&self, index: usize) -> &[u8] {
+        self.cells.get(index).map_or(&[], |cell| cell)
+    }
+
+    pub fn filled(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.is_empty()).count()
+    }
+
+    /// The cells as text, however they are encoded.
+    pub fn texts(&self) -> Vec<String> {
+        self.cells.iter().map(|cell| String::from_utf8_lossy(cell).into_owned()).collect()
+    }
+
+    /// The cells as the names of columns.
+    pub fn names(&self, source: &Source) -> Result<Vec<String>> {
+        let names: Parsed<_> = self.cells.iter().map(|cell| utf8(cell).map(String::from)).collect();
+        names.map_err(|cause| self.error(source, cause))
+    }
+
+    pub fn error(&self, source: &Source, cause: String) -> Error {
+        source.error_at(source.line + self.start.1 + 1, cause)
+    }
+}
+
+/// The start of a table.
+pub(super) struct Sample {
+    pub dialect: Dialect,
+    pub text: Vec<u8>,
+}
+
+impl Sample {
+    pub fn take(source: &mut Source, options: &Options) -> Result<Self> {
+        let mut delimiter = options.delimiter;
+        // Excel's way to state the delimiter.
+        if let Some((line, length)) = source.peek_line()? {
+            let line = line.strip_prefix(b"\"").unwrap_or(line);
+            if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', stated, ..] = *line {
+                delimiter = delimiter.or(Some(stated).filter(|&byte| byte != b'"'));
+                source.skip(length, 1);
+            }
+        }
+        let (head, _) = source.head()?;
+        let delimiter = delimiter.unwrap_or_else(|| Dialect::detect(head));
+        Ok(Self { dialect: Dialect { delimiter, marked_names: false }, text: head.to_vec() })
+    }
+
+    /// The first rows that hold anything. One that cannot be split is a single cell.
+    pub fn rows(&self) -> Vec<Row<'_>> {
+        let mut lines = Lines::of_table(&self.text, self.dialect.quoting());
+        let (mut rows, mut cells_left) = (Vec::new(), limits::COLUMNS);
+        while rows.len() < SAMPLE && (cells_left > 0 || rows.len() < 3) {
+            let start = (self.text.len() - lines.rest.len(), lines.passed);
+            let Some(line) = lines.next() else { break };
+            let mut cells = Vec::new();
+            if !self.dialect.is_comment(line) && self.dialect.split(line, &mut cells).is_err() {
+                cells = vec![line.into()];
+            }
+            cells_left = cells_left.saturating_sub(cells.len());
+            rows.extend((!cells.is_empty()).then_some(Row { cells, start }));
+        }
+        rows
+    }
+
+    /// The comments above the first row, without their marks.
+    pub fn comments(&self) -> impl Iterator<Item = &[u8]> {
+        let lines = Lines::new(&self.text).map(<[u8]>::trim_ascii).filter(|line| !line.is_empty());
+        let unmarked = |line: &[u8]| line.iter().take_while(|byte| b"#% ".contains(byte)).count();
+        lines
+            .take_while(|line| self.dialect.is_comment(line))
+            .map(move |line| &line[unmarked(line)..])
+    }
+
+    /// The decimal mark that is stated, or that `columns` of `rows` show.
+    pub fn decimal(&self, rows: &[Row], columns: &[usize], options: &Options) -> Parsed<Decimal> {
+        match options.decimal {
+            Some(b',') => Ok(Decimal::Comma),
+            Some(_) => Ok(Decimal::Point),
+            None => {
+                let cells = rows.iter().flat_map(|row| columns.iter().map(|&at| row.cell(at)));
+                Decimal::of(cells, self.dialect.delimiter == b';')
+            }
+        }
+    }
+}
+
+/// The commonest number of cells in a row; of equally common ones, that of the later rows.
+pub(super) fn usual_width(rows: &[Row]) -> usize {
+    let mut counts = std::collections::HashMap::new();
+    for (at, row) in rows.iter().enumerate() {
+        let (count, last) = counts.entry(row.cells.len()).or_insert((0, 0));
+        (*count, *last) = (*count + 1, at);
+    }
+    counts.into_iter().max_by_key(|entry| entry.1).map_or(0, |entry| entry.0)
+}
+
+/// Whether a cell is the label of a row of totals.
+pub(super) fn is_total(cell: &[u8]) -> bool {
+    ["total", "totals", "grand total", "sum"]
+        .iter()
+        .any(|w| cell.eq_ignore_ascii_case(w.as_bytes()))
+}

@@ -1,0 +1,214 @@
+//! Turns the ids of an edge list into positions, in memory that follows the number of ids.
+//!
+//! Each batch is looked up in parallel, and only ids not seen before are added in turn. The final
+//! order is that of the names, so it depends neither on the threads nor on the order of the lines.
+
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use rayon::prelude::*;
+
+use super::numbers::integer;
+use super::stream::Ends;
+use crate::graph::{MAX_VERTICES, NONE};
+use crate::{Error, Result};
+
+/// Many short texts in one allocation.
+#[derive(Clone, Debug, Default)]
+pub struct Texts {
+    joined: String,
+    ends: Vec<usize>,
+}
+
+impl Texts {
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> &str {
+        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.joined[start..self.ends[index]]
+    }
+
+    pub fn push(&mut self, text: &str) {
+        self.joined.push_str(text);
+        self.ends.push(self.joined.len());
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    pub fn heap_bytes(&self) -> u64 {
+        (self.joined.capacity() + 8 * self.ends.capacity()) as u64
+    }
+}
+
+impl<T: AsRef<str>> Extend<T> for Texts {
+    fn extend<I: IntoIterator<Item = T>>(&mut self, texts: I) {
+        texts.into_iter().for_each(|text| self.push(text.as_ref()));
+    }
+}
+
+impl<T: AsRef<str>> FromIterator<T> for Texts {
+    fn from_iter<I: IntoIterator<Item = T>>(texts: I) -> Self {
+        let mut all = Self::default();
+        all.extend(texts);
+        all
+    }
+}
+
+/// The name of each vertex, or of each row of a table.
+#[derive(Clone, Debug)]
+pub enum Names {
+    Integers(Vec<i64>),
+    Texts(Texts),
+}
+
+impl Names {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Integers(ids) => ids.len(),
+            Self::Texts(texts) => texts.len(),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Integers if every text is one, in the same order.
+    pub(super) fn of(texts: Texts) -> Self {
+        let ids: Option<_> = texts.iter().map(|text| integer(text.as_bytes())).collect();
+        ids.map_or(Self::Texts(texts), Self::Integers)
+    }
+
+    /// The names in increasing order, and the new position of each.
+    pub(super) fn sorted(self) -> (Self, Vec<u32>) {
+        let mut order: Vec<u32> = (0..self.len() as u32).collect();
+        let names = match self {
+            Self::Integers(ids) => {
+                let mut keyed: Vec<(i64, u32)> = ids.into_iter().zip(0..).collect();
+                keyed.par_sort_unstable();
+                order.iter_mut().zip(&keyed).for_each(|(old, entry)| *old = entry.1);
+                Self::Integers(keyed.iter().map(|entry| entry.0).collect())
+            }
+            Self::Texts(texts) => {
+                order.par_sort_unstable_by_key(|&old| texts.get(old as usize));
+                Self::Texts(order.iter().map(|&old| texts.get(old as usize)).collect())
+            }
+        };
+        let mut positions = vec![0; order.len()];
+        order.iter().zip(0..).for_each(|(&old, new)| positions[old as usize] = new);
+        (names, positions)
+    }
+}
+
+/// Numbers distinct texts as they first occur.
+#[derive(Default)]
+pub(super) struct TextIndex {
+    pub texts: Texts,
+    table: HashTable<u32>,
+    hasher: DefaultHashBuilder,
+}
+
+impl TextIndex {
+    pub fn find(&self, text: &str) -> Option<u32> {
+        let matches = |&number: &u32| self.texts.get(number as usize) == text;
+        self.table.find(self.hasher.hash_one(text), matches).copied()
+    }
+
+    pub fn number(&mut self, text: &str) -> u32 {
+        self.find(text).unwrap_or_else(|| {
+            let number = self.texts.len() as u32;
+            self.texts.push(text);
+            let hash = |&number: &u32| self.hasher.hash_one(self.texts.get(number as usize));
+            self.table.insert_unique(hash(&number), number, hash);
+            number
+        })
+    }
+}
+
+/// Gives each id a provisional number; `finish` says where each number belongs.
+#[derive(Default)]
+pub struct NameIndex {
+    integers: HashMap<i64, u32>,
+    /// Takes over at the first id that is not an integer.
+    texts: Option<TextIndex>,
+}
+
+impl NameIndex {
+    pub fn len(&self) -> usize {
+        self.texts.as_ref().map_or(self.integers.len(), |index| index.texts.len())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn heap_bytes(&self) -> u64 {
+        let texts =
+            |index: &TextIndex| index.texts.heap_bytes() + index.table.allocation_size() as u64;
+        self.integers.allocation_size() as u64 + self.texts.as_ref().map_or(0, texts)
+    }
+
+    /// The provisional numbers of the ends of each edge.
+    pub fn number(&mut self, ends: &Ends) -> Result<Vec<[u32; 2]>> {
+        let numbers = match ends {
+            Ends::Text(texts) => self.number_texts(texts),
+            _ if self.texts.is_some() => self.number_texts(&ends.to_texts()),
+            _ => self.number_integers(ends.integers().collect::<Vec<_>>().as_flattened()),
+        };
+        if self.len() > MAX_VERTICES {
+            return Err(Error::input(format!("there are more than {MAX_VERTICES} vertices")));
+        }
+        Ok(numbers.as_chunks().0.to_vec())
+    }
+
+    fn number_integers(&mut self, ids: &[i64]) -> Vec<u32> {
+        let known = |id| self.integers.get(id).copied().unwrap_or(NONE);
+        let mut numbers: Vec<u32> = ids.par_iter().with_min_len(4096).map(known).collect();
+        for (number, &id) in numbers.iter_mut().zip(ids).filter(|(number, _)| **number == NONE) {
+            let next = self.integers.len() as u32;
+            *number = *self.integers.entry(id).or_insert(next);
+        }
+        numbers
+    }
+
+    fn number_texts(&mut self, texts: &Texts) -> Vec<u32> {
+        let index = self.texts.get_or_insert_with(|| {
+            let mut index = TextIndex::default();
+            for id in in_order(std::mem::take(&mut self.integers)) {
+                index.number(&id.to_string());
+            }
+            index
+        });
+        let known = |at| index.find(texts.get(at)).unwrap_or(NONE);
+        let places = (0..texts.len()).into_par_iter().with_min_len(4096);
+        let mut numbers: Vec<u32> = places.map(known).collect();
+        for (at, number) in numbers.iter_mut().enumerate().filter(|(_, number)| **number == NONE) {
+            *number = index.number(texts.get(at));
+        }
+        numbers
+    }
+
+    /// The names in increasing order (texts by code point), and the position in them of each
+    /// provisional number.
+    pub fn finish(self) -> (Names, Vec<u32>) {
+        match self.texts {
+            Some(index) => Names::Texts(index.texts).sorted(),
+            None => Names::Integers(in_order(self.integers)).sorted(),
+        }
+    }
+}
+
+fn in_order(numbers: HashMap<i64, u32>) -> Vec<i64> {
+    let mut ids = vec![0; numbers.len()];
+    numbers.into_iter().for_each(|(id, number)| ids[number as usize] = id);
+    ids
+}
