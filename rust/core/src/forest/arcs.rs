@@ -102,6 +102,42 @@ impl Arcs {
         found.map_or(0.0, |at| self.at(span.start + at))
     }
 
+    /// Calls `found(i, weight)` for each `i` of `items` whose `pair(i)` is an arc. Several searches
+    /// advance in step, so that their cache misses overlap.
+    #[inline(always)]
+    pub fn find_each(
+        &self,
+        items: &[usize],
+        pair: impl Fn(usize) -> (u32, u32),
+        mut found: impl FnMut(usize, f64),
+    ) {
+        const LANES: usize = 12;
+        let targets = self.graph.targets();
+        for items in items.chunks(LANES) {
+            // A search keeps its row's start and length, which is 0 if the row is empty.
+            let mut searches = [(0, 0, 0); LANES];
+            for (search, &item) in searches.iter_mut().zip(items) {
+                let (from, to) = pair(item);
+                let span = self.graph.span(from);
+                *search = (span.start.min(targets.len() - 1), span.len(), to);
+            }
+            let longest = searches.iter().fold(1, |longest, search| search.1.max(longest));
+            for _ in 0..longest.next_power_of_two().ilog2() {
+                for (start, length, to) in &mut searches {
+                    let middle = *start + *length / 2;
+                    *start =
+                        std::hint::select_unpredictable(targets[middle] <= *to, middle, *start);
+                    *length -= *length / 2;
+                }
+            }
+            for (&(at, length, to), &item) in searches.iter().zip(items) {
+                if length > 0 && targets[at] == to {
+                    found(item, self.at(at));
+                }
+            }
+        }
+    }
+
     /// The sum and the largest of a row's weights.
     pub fn sum_and_top(&self, vertex: u32) -> (f64, f64) {
         match (self.uniform(), self.graph.degree(vertex)) {

@@ -5,6 +5,8 @@
 //! other: every vertex draws its first step before any walk starts, and samples go a block at a
 //! time. Arcs are drawn by rejection, which needs no table and so no memory for each arc.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 use rand::{Rng, RngExt};
 
@@ -35,7 +37,7 @@ pub struct Tally {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Cell {
+struct Link {
     /// Where the walk goes next. Once the forest stands: w[k, root of k], in units.
     next: u32,
     root: u32,
@@ -46,21 +48,21 @@ pub struct Worker<'a> {
     model: &'a Model,
     /// The largest weight.
     top: f64,
-    cells: Vec<Cell>,
+    links: Vec<Link>,
     pub tallies: Vec<Tally>,
 }
 
 impl<'a> Worker<'a> {
-    pub const BYTES: u64 = (size_of::<Cell>() + size_of::<Tally>()) as u64;
+    pub const BYTES: u64 = (size_of::<Link>() + size_of::<Tally>()) as u64;
 
     /// `top` is the largest weight, and is not 0.
     pub fn new(model: &'a Model, top: f64) -> Self {
         let n = model.num_vertices();
-        Self { model, top, cells: vec![Cell::zeroed(); n], tallies: vec![Tally::zeroed(); n] }
+        Self { model, top, links: vec![Link::zeroed(); n], tallies: vec![Tally::zeroed(); n] }
     }
 
     pub fn add_forest(&mut self, mut generator: Generator, control: &Control) -> Result<()> {
-        let n = self.cells.len();
+        let n = self.links.len();
         let stages = [Self::first_steps, Self::walk, Self::weigh_roots, Self::sample];
         for stage in stages {
             for start in (0..n).step_by(BLOCK) {
@@ -69,11 +71,6 @@ impl<'a> Worker<'a> {
             }
         }
         Ok(())
-    }
-
-    #[inline(always)]
-    fn units(&self, weight: f64) -> i32 {
-        (weight / self.top * UNITS + 0.5) as i32
     }
 
     /// Where a walk goes from `vertex`: to itself if it stops.
@@ -93,105 +90,117 @@ impl<'a> Worker<'a> {
         }
     }
 
-    fn first_steps(&mut self, block: std::ops::Range<usize>, generator: &mut Generator) {
+    fn first_steps(&mut self, block: Range<usize>, generator: &mut Generator) {
         for vertex in block.start as u32..block.end as u32 {
             let next = self.step(vertex, generator);
             let root = std::hint::select_unpredictable(next == vertex, vertex, NONE);
-            self.cells[vertex as usize] = Cell { next, root };
+            self.links[vertex as usize] = Link { next, root };
         }
     }
 
     /// Walks from each vertex until it meets the forest. Overwriting a step erases its loop.
-    fn walk(&mut self, block: std::ops::Range<usize>, generator: &mut Generator) {
+    fn walk(&mut self, block: Range<usize>, generator: &mut Generator) {
         for start in block {
             let mut at = start;
-            while self.cells[at].root == NONE {
-                let mut next = self.cells[at].next;
+            while self.links[at].root == NONE {
+                let mut next = self.links[at].next;
                 if next & TAKEN != 0 {
                     next = self.step(at as u32, generator);
                 }
                 let root = if next == at as u32 { next } else { NONE };
-                self.cells[at] = Cell { next: next | TAKEN, root };
+                self.links[at] = Link { next: next | TAKEN, root };
                 at = next as usize;
             }
-            let root = self.cells[at].root;
+            let root = self.links[at].root;
             at = start;
-            while self.cells[at].root == NONE {
-                self.cells[at].root = root;
-                at = (self.cells[at].next & !TAKEN) as usize;
+            while self.links[at].root == NONE {
+                self.links[at].root = root;
+                at = (self.links[at].next & !TAKEN) as usize;
             }
         }
     }
 
-    fn weigh_roots(&mut self, block: std::ops::Range<usize>, _: &mut Generator) {
+    fn weigh_roots(&mut self, block: Range<usize>, _: &mut Generator) {
         let forward = &self.model.forward;
         let parents_weigh_top = forward.uniform().is_some() && !self.model.is_directed();
         let mut unknown = Queue::default();
         for vertex in block {
-            let Cell { next, root } = self.cells[vertex];
+            let Link { next, root } = self.links[vertex];
             let (is_root, is_child) =
                 (root == vertex as u32, parents_weigh_top & (next & !TAKEN == root));
-            self.cells[vertex].next = u32::from(is_child & !is_root) * UNITS as u32;
+            self.links[vertex].next = u32::from(is_child & !is_root) * UNITS as u32;
             unknown.push_if(!is_root & !is_child, vertex);
         }
-        for &vertex in unknown.items() {
-            let weight = forward.between(vertex as u32, self.cells[vertex].root);
-            self.cells[vertex].next = self.units(weight) as u32;
-        }
+        let links = std::cell::Cell::from_mut(&mut self.links[..]).as_slice_of_cells();
+        let pair = |vertex: usize| (vertex as u32, links[vertex].get().root);
+        forward.find_each(unknown.items(), pair, |vertex, weight| {
+            links[vertex].update(|cell| Link { next: units(weight, self.top) as u32, ..cell });
+        });
     }
 
-    fn sample(&mut self, block: std::ops::Range<usize>, generator: &mut Generator) {
-        let (model, first) = (self.model, block.start);
-        let (forward, targets) = (&model.forward, model.forward.graph().targets());
-        let arcs = self.draw_arcs(block.clone(), generator);
-        let (mut heads, mut samples, mut unknown) = ([0; BLOCK], [0; BLOCK], Queue::default());
-        (0..block.len()).for_each(|at| heads[at] = targets[arcs[at]]);
+    fn sample(&mut self, block: Range<usize>, generator: &mut Generator) {
+        let (model, first, forward) = (self.model, block.start, &self.model.forward);
+        let (heads, weights) = self.draw_arcs(block.clone(), generator);
+        let head_links = heads.map(|head| self.links[head as usize]);
+        let (mut samples, mut unknown) = ([0; BLOCK], Queue::default());
         for at in 0..block.len() {
-            let (root, head) = (self.cells[first + at].root, self.cells[heads[at] as usize]);
+            let (root, head) = (self.links[first + at].root, head_links[at]);
             // In one tree the two terms cancel. An undirected root has the drawn arc's weight.
-            let apart = (head.root != root) & (model.outflows[first + at].base > 0.0);
+            let apart = (head.root != root) & (weights[at] > 0.0);
             let known = !model.is_directed() & (root as usize == first + at);
-            let back = i32::from(known) * self.units(forward.at(arcs[at]));
+            let back = i32::from(known) * units(weights[at], self.top);
             samples[at] = i32::from(apart) * (head.next as i32 - back);
             unknown.push_if(apart & !known, at);
         }
-        for &at in unknown.items() {
-            samples[at] -= self.units(forward.between(heads[at], self.cells[first + at].root));
-        }
+        let pair = |at: usize| (heads[at], self.links[first + at].root);
+        forward
+            .find_each(unknown.items(), pair, |at, weight| samples[at] -= units(weight, self.top));
         for (vertex, sample) in block.zip(samples.map(i64::from)) {
             let tally = &mut self.tallies[vertex];
             tally.samples += sample;
             tally.squares += sample * sample;
-            tally.returns += i64::from(self.cells[vertex].next);
+            tally.returns += i64::from(self.links[vertex].next);
         }
     }
 
-    /// The position of one arc out of each vertex, drawn by its share; 0 if it has none.
+    /// The head and weight of one arc out of each vertex, drawn by its share. Zeros if it has none.
     fn draw_arcs(
         &self,
-        block: std::ops::Range<usize>,
+        block: Range<usize>,
         generator: &mut Generator,
-    ) -> [usize; BLOCK] {
-        let (model, first) = (self.model, block.start);
-        let graph = model.forward.graph();
-        let (offsets, targets) = (&graph.offsets()[first..], graph.targets());
-        let (mut arcs, mut heads, mut pending) = ([0; BLOCK], [0; BLOCK], Queue::default());
-        (0..block.len()).for_each(|at| pending.push_if(model.outflows[first + at].base > 0.0, at));
+    ) -> ([u32; BLOCK], [f64; BLOCK]) {
+        let (model, graph) = (self.model, self.model.forward.graph());
+        let (offsets, outflows) = (&graph.offsets()[block.start..], &model.outflows[block]);
+        let (mut heads, mut weights, mut pending) = ([0; BLOCK], [0.0; BLOCK], Queue::default());
+        let (mut arcs, mut stops) = ([0; BLOCK], [0.0; BLOCK]);
+        outflows
+            .iter()
+            .enumerate()
+            .for_each(|(at, outflow)| pending.push_if(outflow.base > 0.0, at));
         while pending.len > 0 {
-            for &at in pending.items() {
+            for (&at, arc) in pending.items().iter().zip(&mut arcs) {
                 let degree = (offsets[at + 1] - offsets[at]) as usize;
-                arcs[at] = offsets[at] as usize + below(degree, generator);
-                heads[at] = targets[arcs[at]];
+                *arc = offsets[at] as usize + below(degree, generator);
             }
-            for position in 0..std::mem::take(&mut pending.len) {
+            for (&at, &arc) in pending.items().iter().zip(&arcs) {
+                (heads[at], weights[at]) = (graph.targets()[arc], model.forward.at(arc));
+            }
+            for (&at, stop) in pending.items().iter().zip(&mut stops) {
+                *stop = model.heads[heads[at] as usize].stop;
+            }
+            for (position, stop) in stops[..std::mem::take(&mut pending.len)].iter().enumerate() {
                 let at = pending.items[position];
-                let share = model.forward.at(arcs[at]) * model.heads[heads[at] as usize].stop;
-                let needed = generator.random::<f64>() * model.outflows[first + at].top_share;
-                pending.push_if(share <= needed, at);
+                let needed = generator.random::<f64>() * outflows[at].top_share;
+                pending.push_if(weights[at] * stop <= needed, at);
             }
         }
-        arcs
+        (heads, weights)
     }
+}
+
+#[inline(always)]
+fn units(weight: f64, top: f64) -> i32 {
+    (weight / top * UNITS + 0.5) as i32
 }
 
 /// A number under `count`, or 0. Its bias is under 2^-32.

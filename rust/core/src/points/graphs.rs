@@ -104,13 +104,20 @@ impl Points<'_> {
         nearest.rows.iter().for_each(|&row| lengths[row as usize] += 1);
         let listed = offsets(lengths.iter().copied());
         let mut targets = vec![0; 2 * nearest.rows.len()];
-        for (from, row) in nearest.rows.chunks(nearest.k).enumerate() {
+        for (start, row) in listed.iter().zip(nearest.rows.chunks(nearest.k)) {
+            targets[*start as usize..][..nearest.k].copy_from_slice(row);
+        }
+        // Places first and writes after, so that no cache miss waits for another.
+        let (mut ends, mut places) = (listed[1..].to_vec(), Vec::new());
+        for (first, part) in (0..).step_by(1024).zip(nearest.rows.chunks(1024)) {
             control.check()?;
-            targets[listed[from] as usize..][..nearest.k].copy_from_slice(row);
-            for &to in row {
-                lengths[to as usize] -= 1;
-                targets[listed[to as usize] as usize + lengths[to as usize]] = from as u32;
-            }
+            places.extend(part.iter().map(|&to| {
+                ends[to as usize] -= 1;
+                ends[to as usize] as usize
+            }));
+            (first..)
+                .zip(places.drain(..))
+                .for_each(|(at, to)| targets[to] = (at / nearest.k) as u32);
         }
         sort_rows(&mut targets, &listed, control)?;
         let (mut offsets, mut kept) = (vec![0], 0);
@@ -172,7 +179,11 @@ fn offsets(lengths: impl Iterator<Item = usize>) -> Vec<u64> {
     std::iter::once(0).chain(ends).collect()
 }
 
-fn rows_mut<'a>(mut rest: &'a mut [u32], offsets: &[u64]) -> impl Iterator<Item = &'a mut [u32]> {
+/// Consecutive rows of `rest`, as long as the steps of `offsets`.
+pub(crate) fn rows_mut<'a, T>(
+    mut rest: &'a mut [T],
+    offsets: &[u64],
+) -> impl Iterator<Item = &'a mut [T]> {
     offsets.windows(2).filter_map(move |span| rest.split_off_mut(..(span[1] - span[0]) as usize))
 }
 

@@ -20,6 +20,7 @@ use rayon::prelude::*;
 use crate::graph::MAX_VERTICES;
 use crate::{Control, Error, Result};
 pub use graphs::Nearest;
+pub(crate) use graphs::rows_mut;
 use sink::Sink;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

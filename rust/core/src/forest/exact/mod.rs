@@ -13,9 +13,11 @@ mod ordering;
 mod strong;
 mod supernodes;
 
+use rayon::prelude::*;
+
 use super::model::Model;
 use super::{Density, Method};
-use crate::kernel::Sweep;
+use crate::points::rows_mut;
 use crate::{Control, Error, Graph, Result};
 use layout::Layout;
 use ordering::Pattern;
@@ -87,11 +89,7 @@ impl Plan {
             let mut values = layout.allocate()?;
             let log_partition = factor::factor(model, &components, &layout, &mut values, control)?;
             invert::invert(&layout, &mut values, control)?;
-            let entry = |row: u32, column: u32| match joined(&components, row, column) {
-                true => values[layout.locate(row, column)],
-                false => 0.0,
-            };
-            let found = read_off(model, &entry, control)?;
+            let found = read_off(model, &components, &layout, &values, control)?;
             Ok(Density { log_partition: Some(log_partition), ..found })
         })
     }
@@ -119,19 +117,28 @@ fn by_deadline<T>(control: &Control, work: impl FnOnce() -> Result<T>) -> Result
 /// The density from the entries of Z on the arcs, which keep their precision at any weight.
 fn read_off(
     model: &Model,
-    entry: &(impl Fn(u32, u32) -> f64 + Sync),
+    components: &[u32],
+    layout: &Layout,
+    values: &[f64],
     control: &Control,
 ) -> Result<Density> {
     let (forward, graph) = (&model.forward, model.forward.graph());
-    let diagonal = super::model::each_row(forward, control, |vertex| entry(vertex, vertex))?;
-    let (mut arc_use, start) =
-        (vec![0.0; graph.targets().len()], |row| graph.offsets()[row] as usize);
-    Sweep::new(graph.offsets(), control).run_own(&mut arc_use, start, control, |rows, part| {
-        let arcs = (rows.start as u32..rows.end as u32)
-            .flat_map(|from| forward.row(from).map(move |(to, weight)| (from, to, weight)));
-        for ((from, to, weight), out) in arcs.zip(part) {
-            *out = weight * (diagonal[to as usize] - entry(to, from));
+    let mut diagonal = vec![0.0; layout.vertices.len()];
+    for &vertex in &layout.vertices {
+        diagonal[vertex as usize] = values[layout.locate(vertex, vertex)];
+    }
+    let mut arc_use = vec![0.0; graph.targets().len()];
+    // In the order of the columns, neighbouring rows read the same panels.
+    let mut by_vertex: Vec<_> = rows_mut(&mut arc_use, graph.offsets()).collect();
+    let take = |&vertex: &u32| std::mem::take(&mut by_vertex[vertex as usize]);
+    let rows: Vec<_> = layout.vertices.iter().map(take).collect();
+    rows.into_par_iter().zip(&layout.vertices).try_for_each(|(row, &from)| {
+        for ((to, weight), out) in forward.row(from).zip(row) {
+            let back =
+                if joined(components, from, to) { values[layout.locate(to, from)] } else { 0.0 };
+            *out = weight * (diagonal[to as usize] - back);
         }
+        control.check()
     })?;
     let mut found = Density::blank(Method::Exact, diagonal.len());
     for (vertex, density) in found.density.iter_mut().enumerate() {
