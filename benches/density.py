@@ -168,3 +168,23 @@ def large(full: bool) -> None:
     for theta, method in [(5, "auto"), (1, "auto"), *([(5, "exact")] if full else [])]:
         cases[f"cnr-2000, theta {theta}, {method}"] = (_on_file, web, theta, method, "8GiB")
     _scale_table("Large graphs, within 8 GiB", cases)
+
+
+@section
+def neighbors(full: bool) -> None:
+    from sklearn.neighbors import kneighbors_graph
+
+    rng = np.random.default_rng(0)
+    cases = {
+        "2-D": (rng.random((1_000_000 if full else 200_000, 2)), "euclidean"),
+        "200-D": (rng.random((40_000 if full else 10_000, 200)), "euclidean"),
+        "sparse": (scipy.sparse.random_array((5000, 20_000), density=0.002, rng=rng), "cosine"),
+    }
+    rows = []
+    for name, (points, metric) in cases.items():
+        ours, graph = timed(partial(dg.knn_graph, points, 10, metric=metric, threads=THREADS))
+        theirs, arcs = timed(partial(kneighbors_graph, points, 10, metric=metric, n_jobs=THREADS))
+        differing = (graph.to_scipy() != arcs.maximum(arcs.T)).nnz
+        rows.append((name, points.shape[0], ours, theirs, theirs / ours, differing))
+    columns = ["points", "count", "knn_graph s", "scikit-learn s", "ratio", "arcs that differ"]
+    table("Ten nearest neighbours", columns, rows)

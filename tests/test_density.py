@@ -1,4 +1,7 @@
+import json
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -8,7 +11,6 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist, pdist, squareform
 
 import densegraph as dg
-from densegraph._store import open_store, save
 from graphs import random_graph
 from oracles.forests import arc_weights, by_enumeration, by_inverse
 
@@ -161,8 +163,8 @@ def test_seeds_differ_and_caps_are_reported():
 @pytest.mark.parametrize("directed", [False, True])
 def test_a_mapped_graph_in_little_memory_gives_the_same_result(tmp_path, method, directed):
     graph = dg.Graph(random_affinities(500, 0.5, 2, directed), directed=directed)
-    save(graph, tmp_path / "g.dgraph")
-    mapped = open_store(tmp_path / "g.dgraph")
+    graph.save(tmp_path / "g.dgraph")
+    mapped = dg.read(tmp_path / "g.dgraph", directed=directed)
     # Its arcs alone take 1.5 MB or more.
     found = dg.forest_density(mapped, 6, method, memory_limit="100kB")
     assert found == dg.forest_density(graph, 6, method)
@@ -222,6 +224,9 @@ def test_a_cost_that_is_not_positive_is_named(cost):
     matrix = scipy.sparse.coo_array(([1.0, cost], ([0, 1], [1, 2])), shape=(3, 3))
     with pytest.raises(dg.InputError, match=rf"\(1, 2\).* {cost:g}"):
         dg.forest_density(matrix, costs=True)
+    networkx = pytest.importorskip("networkx")
+    with pytest.raises(dg.InputError, match=rf"(cost|weight) {cost:g}"):
+        dg.forest_density(networkx.from_scipy_sparse_array(matrix), costs=True)
 
 
 @pytest.mark.parametrize("weighted", [False, True])
@@ -253,3 +258,29 @@ def test_the_s_sets_have_a_peak_in_each_of_their_clusters(shared, name):
     around = dg.knn_graph(points, 100).to_scipy().multiply(density).max(axis=1).toarray().ravel()
     peaks = points[density > around]
     assert sorted(cdist(peaks, centres[:, :2]).argmin(axis=1)) == list(range(15))
+
+
+def run_density(*arguments):
+    command = [sys.executable, "-m", "densegraph", "density", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+def test_the_command_on_a_graph_of_costs(tmp_path):
+    (tmp_path / "g.txt").write_text("a b 1\nb c 2\n")
+    found = json.loads(run_density(tmp_path / "g.txt", "--directed", "--costs", "--json").stdout)
+    w = np.exp([-5, -10, -np.inf])
+    assert (found["vertices"], found["method"]) == (["a", "b", "c"], "exact")
+    np.testing.assert_allclose(found["density"], w / (1 + w))
+    (tmp_path / "g.txt").write_text("a b 1\nb c 0\n")
+    refused = run_density(tmp_path / "g.txt", "--costs")
+    assert refused.returncode == 2 and "cost 0" in refused.stderr
+
+
+def test_the_command_on_points(tmp_path):
+    points = np.random.default_rng(0).random((1000, 2))
+    np.savetxt(tmp_path / "p.csv", points, delimiter=",", header="x,y", comments="")
+    done = run_density(tmp_path / "p.csv", "--points", "--top", 1, "-o", tmp_path / "out.csv")
+    expected = dg.forest_density(dg.affinity_graph(points, k=50), 50).density
+    written = np.loadtxt(tmp_path / "out.csv", delimiter=",", skiprows=1)
+    np.testing.assert_allclose(written[:, 1], expected)
+    assert done.stdout.splitlines()[-1].split()[0] == str(expected.argmax())

@@ -1,6 +1,5 @@
 """The density of each vertex of a graph."""
 
-import sys
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -8,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _checks
-from .._errors import InputError, warn
+from .._errors import warn
 from .._graph import as_graph
 from .._native import forest as native
 from .._neighbors.graphs import limit_or_machine
 from .._results import Floats, Result
 from .._runtime import Comm, running, shared_seed
+from .costs import graph_of_costs
 
 if TYPE_CHECKING:
     import scipy.sparse
@@ -106,9 +106,7 @@ def forest_density(
             _checks.integer("max_samples", max_samples, 2, native.MAX_SAMPLES),
             shared_seed(control, seed),
         )
-        if costs:
-            _check_costs(g)
-        graph = as_graph(g, control)
+        graph = (graph_of_costs if costs else as_graph)(g, control)
         found = native.density(control, graph._rows, theta, bool(costs), method, sampling)
         _warn_of_underflow(*found.underflow, theta, bool(costs), graph.directed)
         arc_use = None
@@ -126,18 +124,6 @@ def forest_density(
         found.converged,
         arc_use,
     )
-
-
-def _check_costs(g: Any) -> None:
-    """Refuse a listed arc of cost 0, which would be read as no arc: the very opposite."""
-    sparse = sys.modules.get("scipy.sparse")
-    if sparse is not None and sparse.issparse(g) and g.ndim == 2:
-        matrix = sparse.coo_array(g, copy=True)
-        matrix.sum_duplicates()
-        bad = np.flatnonzero((matrix.data <= 0) & (matrix.row != matrix.col))
-        if len(bad):
-            arc = f"({matrix.row[bad[0]]}, {matrix.col[bad[0]]})"
-            raise InputError(f"entry {arc} has the cost {matrix.data[bad[0]]}; it must be positive")
 
 
 def _warn_of_underflow(arcs: int, cost: float, theta: float, costs: bool, directed: bool) -> None:

@@ -1,0 +1,108 @@
+"""``densegraph density``."""
+
+import dataclasses
+import os
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from ..._errors import InputError
+from ..._forest import affinity_graph, forest_density
+from ..._forest.costs import check_none_dropped
+from ..._read import read
+from ..command import command
+from ..console import note
+from ..options import Run, Scale, Seed, TimeLimit
+from ..report import Report
+from ..sources import GraphSource, load_points
+
+
+@command()
+def density(
+    source: GraphSource,
+    run: Run,
+    scale: Scale,
+    theta: Annotated[
+        float | None,
+        typer.Option(help="How much cheap forests are favoured.  [default: 5; 50 with neighbours]"),
+    ] = None,
+    method: Annotated[str, typer.Option(help="auto, exact, sampled or series.")] = "auto",
+    costs: Annotated[
+        bool, typer.Option("--costs", help="The weights are costs, not affinities.")
+    ] = False,
+    points: Annotated[
+        bool, typer.Option("--points", help="FILE is a table of points, not a graph.")
+    ] = False,
+    neighbors: Annotated[
+        int | None, typer.Option(help="Join each point to this many others.  [default: 50]")
+    ] = None,
+    percentile: Annotated[
+        float | None, typer.Option(help="Or join the pairs above this percentile of affinity.")
+    ] = None,
+    rtol: Annotated[float, typer.Option(help="Goal for the mean relative error.")] = 0.005,
+    top: Annotated[int, typer.Option(min=0, help="The densest vertices to print.")] = 10,
+    seed: Seed = 0,
+    time_limit: TimeLimit = None,
+) -> Report:
+    """Give each vertex or point its Sum-over-Forests density.
+
+    --neighbors and --percentile imply --points. Use -o or --json for every value.
+
+    \b
+    Examples:
+      densegraph density links.txt --directed -o density.csv
+      densegraph density points.csv --points --plot density.png
+    """
+    table = None
+    if points or neighbors is not None or percentile is not None:
+        if costs:
+            raise InputError("--costs is for a graph; points are joined by their affinities")
+        if neighbors is not None and percentile is not None:
+            raise InputError("give either --neighbors or --percentile, not both")
+        table = load_points(source, run.threads).points
+        if neighbors is None and percentile is None:
+            neighbors = min(50, max(len(table) - 1, 1))
+        graph = affinity_graph(
+            table,
+            k=neighbors,
+            percentile=percentile,
+            memory_limit=scale.memory_limit,
+            **run.options(),
+        )
+    else:
+        graph = source.load(**run.options())
+        if costs and os.path.isfile(source.path) and graph._origin.format != "dgraph":
+            bare = dataclasses.replace(source, weight="none", duplicates="max")
+            check_none_dropped(read(source.path, **bare.options()).num_edges, graph.num_edges)
+
+    found = forest_density(
+        graph,
+        (5 if neighbors is None else 50) if theta is None else theta,
+        method,
+        costs=costs,
+        rtol=rtol,
+        seed=seed,
+        time_limit=time_limit,
+        **run.options(),
+        **scale.options(),
+    )
+    forests = f", {found.samples:,} forests" if found.samples else ""
+    short = "" if found.converged else "; stopped short of the accuracy asked for"
+    note(f"method {found.method}, theta {found.theta:g}{forests}{short}")
+
+    values = found.density
+    shown = np.argpartition(values, -top)[-top:] if 0 < top < len(values) else range(len(values))
+    densest = np.array(sorted(shown, key=lambda at: (-values[at], at))[:top], dtype=np.int64)
+    columns = {"density": values, "std_error": found.std_error}
+    names = graph.names
+    summary = ("method", "theta", "samples", "converged", "log_partition")
+    return Report(
+        data={**{key: getattr(found, key) for key in summary}, "vertices": names, **columns},
+        columns=["vertex", "density", "std error"],
+        rows=zip(*(column[densest].tolist() for column in (names, *columns.values())), strict=True),
+        records={"vertex": names, **columns},
+        draw=lambda plot, ax: (
+            plot.ranked(values, ax=ax) if table is None else plot.density(table, values, ax=ax)
+        ),
+    )
