@@ -13,6 +13,8 @@ use pyo3::{ffi, import_exception};
 import_exception!(densegraph._errors, InputError);
 import_exception!(densegraph._errors, MemoryLimitError);
 
+type Work<'a> = Box<dyn FnOnce(&core::Control) -> core::Result<()> + Send + 'a>;
+
 const TICK: Duration = Duration::from_millis(50);
 
 pub fn to_python(error: Error) -> PyErr {
@@ -140,6 +142,10 @@ impl Control {
         self.core.expired()
     }
 
+    fn expired_anywhere(&self, py: Python<'_>) -> PyResult<bool> {
+        self.run(py, core::Control::expired_anywhere)
+    }
+
     fn fits(&self, bytes: u64) -> bool {
         self.core.fits(bytes)
     }
@@ -160,6 +166,13 @@ impl Control {
         py: Python<'_>,
         work: impl FnOnce(&core::Control) -> core::Result<T> + Send,
     ) -> PyResult<T> {
+        let mut value = None;
+        self.supervise(py, Box::new(|control| work(control).map(|found| value = Some(found))))?;
+        Ok(value.expect("work that succeeds leaves its value"))
+    }
+
+    /// Not generic, so that it is compiled once and not for every binding.
+    fn supervise(&self, py: Python<'_>, work: Work<'_>) -> PyResult<()> {
         let pool = core::pool::pool(self.threads).map_err(to_python)?;
         let mut interrupt = None;
         let outcome = py.detach(|| {
