@@ -1,7 +1,9 @@
-"""Small graphs for tests, as dense symmetric arrays."""
+"""Graphs for tests. The small ones are dense symmetric arrays."""
 
 import numpy as np
 from hypothesis import strategies as st
+
+import densegraph as dg
 
 
 def random_graph(n, p, seed=0, weighted=False):
@@ -9,6 +11,12 @@ def random_graph(n, p, seed=0, weighted=False):
     weights = rng.uniform(0.1, 2.0, (n, n)) if weighted else 1.0
     upper = np.triu((rng.random((n, n)) < p) * weights, 1)
     return upper + upper.T
+
+
+def sparse_graph(n, m, seed, weighted=False):
+    rng = np.random.default_rng(seed)
+    sources, targets = (n * rng.random((2, m)) ** 2).astype(int)
+    return dg.Graph.from_edges(sources, targets, rng.uniform(0.1, 2, m) if weighted else None)
 
 
 @st.composite

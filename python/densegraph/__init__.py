@@ -1,5 +1,6 @@
 """Find the dense parts of a graph."""
 
+from ._densest import Subgraph, densest_subgraph, densest_subgraphs
 from ._errors import InputError, MemoryLimitError
 from ._graph import Graph
 from ._native import __version__
@@ -11,7 +12,10 @@ __all__ = [
     "Graph",
     "InputError",
     "MemoryLimitError",
+    "Subgraph",
     "__version__",
+    "densest_subgraph",
+    "densest_subgraphs",
     "dense_path",
     "geometric_schedule",
     "linear_schedule",

@@ -4,21 +4,33 @@ Liu, Latecki and Yan, "Revealing Cluster Structure of Graph by Path Following Re
 Dynamic", Algorithm 2.
 """
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _checks
+from ._checkpoint import Checkpoint, Notes
 from ._errors import InputError
-from ._graph import undirected
+from ._graph import Graph, undirected
 from ._native.control import Control
 from ._native.replicator import Replicator
 from ._results import Floats, Indices, Result
-from ._runtime import running
+from ._runtime import Comm, from_first_rank, running
 from ._schedule import checked_schedule
+
+if TYPE_CHECKING:
+    from ._hypergraph import Hypergraph
+
+TOL = 1e-4
+MAX_ITERATIONS = 10_000
+
+#: The most that the dynamic, its projection and a checkpoint take together.
+BYTES_PER_VERTEX = 64
+_TRACE_BYTES_PER_VERTEX = 32
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,43 +70,126 @@ class DensePath(Result):
         return f"DensePath({steps}, converged={self.converged})"
 
 
+def walk(
+    dynamic: Replicator,
+    sizes: Sequence[int],
+    notes: Notes,
+    control: Control,
+    *,
+    tol: float = TOL,
+    max_iterations: int = MAX_ITERATIONS,
+    checkpoint: Checkpoint | None = None,
+) -> Iterator[tuple[int, int]]:
+    """Algorithm 2: solve each size, starting from the solution of the one before.
+
+    Yields each step and its size once it is solved. The caller keeps what it wants in `notes`,
+    which a checkpoint restores, and which all ranks share at the end.
+    """
+    notes["iterations"] = np.zeros(len(sizes), dtype=np.int64)
+    notes["converged"] = np.zeros(len(sizes), dtype=bool)
+    first = checkpoint.restore(dynamic, notes, [tol, max_iterations, *sizes]) if checkpoint else 0
+    for step, size in list(enumerate(sizes))[first:]:
+        if control.rank > 0 and not dynamic.distributed:
+            break  # The rest is too small to share: rank 0 finishes alone.
+        outcome = dynamic.converge(control, size, tol, max_iterations, (step, len(sizes)))
+        notes["iterations"][step], notes["converged"][step] = outcome
+        yield step, size
+        if checkpoint:
+            checkpoint.reached(dynamic, notes, step + 1, last=step + 1 == len(sizes))
+    notes.update(from_first_rank(control, notes))
+
+
 def follow(
     dynamic: Replicator,
     schedule: Iterable[int],
     control: Control,
     *,
-    tol: float = 1e-4,
-    max_iterations: int = 10_000,
+    tol: float = TOL,
+    max_iterations: int = MAX_ITERATIONS,
+    checkpoint: Checkpoint | None = None,
 ) -> DensePath:
-    """Algorithm 2 on any payoff: solve each size, starting from the solution of the last."""
+    """The clusters along the path of any payoff."""
     sizes, n = tuple(schedule), dynamic.num_strategies
-    inside, survival = np.ones(n, dtype=bool), np.zeros(n)
-    changes, outcomes = [], []
-    for step, size in enumerate(sizes):
-        outcomes.append(dynamic.converge(control, size, tol, max_iterations, (step, len(sizes))))
-        before, inside = inside, np.zeros(n, dtype=bool)
-        inside[dynamic.cluster(size)] = True
-        changes.append(np.flatnonzero(before != inside).astype(np.uint32))
-        strategies, mass = dynamic.state()
-        left = before[strategies] & ~inside[strategies]
-        survival[strategies[left]] = step + np.minimum(mass[left] * n, 1.0)
-        survival[inside] = step + 1
-    iterations = tuple(count for count, _ in outcomes)
-    converged = all(done for _, done in outcomes)
-    return DensePath(sizes, survival / max(len(sizes), 1), iterations, converged, tuple(changes))
+    notes: Notes = {"inside": np.ones(n, dtype=bool), "survival": np.zeros(n)}
+    for step, size in walk(
+        dynamic,
+        sizes,
+        notes,
+        control,
+        tol=tol,
+        max_iterations=max_iterations,
+        checkpoint=checkpoint,
+    ):
+        cluster, before, inside = dynamic.cluster(size), notes["inside"], np.zeros(n, dtype=bool)
+        inside[cluster] = True
+        changed = np.flatnonzero(before != inside).astype(np.uint32)
+        notes["survival"][changed] = step + np.minimum(dynamic.mass(changed) * n, 1.0)
+        notes["survival"][cluster] = step + 1
+        notes["inside"], notes[f"changes_{step}"] = inside, changed
+    return DensePath(
+        schedule=sizes,
+        survival=notes["survival"] / max(len(sizes), 1),
+        iterations=tuple(notes["iterations"].tolist()),
+        converged=bool(notes["converged"].all()),
+        _changes=tuple(notes[f"changes_{step}"] for step in range(len(sizes))),
+    )
+
+
+def graph_or_hypergraph(g: Any, control: Control) -> "Graph | Hypergraph":
+    """The input of a path. A hypergraph whose edges are all pairs is a graph."""
+    return (g._pairwise() or g) if hasattr(g, "_pairwise") else undirected(g, control)
+
+
+def start(graph: "Graph | Hypergraph", control: Control) -> tuple[Replicator, Control]:
+    """The dynamic at the barycentre, and the control that is left once its state is paid for."""
+    state = BYTES_PER_VERTEX * graph.num_vertices
+    control.require(state, "the path")
+    if isinstance(graph, Graph):
+        return Replicator(control, graph._rows), control.holding(state)
+    return graph._dynamic(control), control.holding(state)
 
 
 def dense_path(
     g: Any,
     schedule: Iterable[int] | None = None,
-    tol: float = 1e-4,
+    tol: float = TOL,
     *,
+    max_iterations: int = MAX_ITERATIONS,
+    checkpoint: str | os.PathLike[str] | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
+    comm: Comm | None = None,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> DensePath:
-    """Shrink the graph, step by step, to its densest part."""
-    with running(threads=threads, progress=progress) as control:
-        graph = undirected(g, control)
+    """Shrink a graph or a hypergraph, step by step, to its densest part.
+
+    Args:
+        g: A `Graph`, anything that `Graph` takes, or a `Hypergraph`.
+        schedule: Decreasing sizes, each a cap of 1/size on a vertex's mass. The default shrinks
+            from all vertices to one, by a factor of 1.25 a step.
+        tol: A size is solved when an iteration moves the masses by less, in the 2-norm.
+        max_iterations: The most iterations for one size.
+        checkpoint: A file in which the state is saved, and from which a run resumes.
+        time_limit: Seconds after which the remaining sizes get no more iterations.
+        memory_limit: The most memory to use, in bytes or as text such as ``"2GiB"``.
+        comm: An mpi4py communicator whose ranks all make this call and share the work.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
+    """
+    with running(
+        threads=threads,
+        progress=progress,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        comm=comm,
+    ) as control:
+        graph = graph_or_hypergraph(g, control)
         sizes = checked_schedule(schedule, graph.num_vertices)
-        dynamic = Replicator(control, graph._rows)
-        return follow(dynamic, sizes, control, tol=_checks.positive("tol", tol))
+        tol = _checks.positive("tol", tol)
+        max_iterations = _checks.integer("max_iterations", max_iterations, 1)
+        dynamic, rest = start(graph, control.holding(_TRACE_BYTES_PER_VERTEX * graph.num_vertices))
+        saved = Checkpoint.at(checkpoint, "dense_path", control)
+        return follow(
+            dynamic, sizes, rest, tol=tol, max_iterations=max_iterations, checkpoint=saved
+        )

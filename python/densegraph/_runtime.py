@@ -2,16 +2,19 @@
 
 import math
 import os
+import pickle
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar, cast
 
 from . import _checks
 from ._native.control import Control
 
 #: An ``mpi4py.MPI.Comm``. The package is optional, so its type is not named.
 Comm: TypeAlias = Any
+
+T = TypeVar("T")
 
 MAX_THREADS = 1024
 
@@ -63,9 +66,14 @@ def running(
         )
 
 
+def from_first_rank(control: Control, value: T) -> T:
+    """The `value` of rank 0, on every rank."""
+    if control.num_ranks == 1:
+        return value
+    message = control.concat(b"" if control.rank else pickle.dumps(value))
+    return cast(T, pickle.loads(message)) if control.rank else value
+
+
 def shared_seed(control: Control, seed: int | None) -> int:
     """Check a job's seed. One that is drawn afresh is the same on every rank."""
-    checked = _checks.seed(seed)
-    if control.num_ranks == 1:
-        return checked
-    return int.from_bytes(control.concat(checked.to_bytes(8, "little"))[:8], "little")
+    return from_first_rank(control, _checks.seed(seed))

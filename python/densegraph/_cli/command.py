@@ -15,8 +15,9 @@ from typing import Annotated, Any
 import typer
 
 from .._errors import InputError
+from .._files import check_target
 from .console import mute, note
-from .report import Report, check_target, emit, load_plot
+from .report import Report, emit, load_plot
 
 Job = Callable[..., Report]
 

@@ -3,7 +3,6 @@
 import csv
 import json
 import math
-import os
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -38,16 +37,6 @@ class Report:
     rows: Iterable[Sequence[object]]
     records: Mapping[str, Sequence[Any] | np.ndarray[Any, Any]] | None = None
     draw: Callable[[Any, Any], object] | None = None
-
-
-def check_target(path: Path) -> None:
-    """Fail before the work starts if `path` cannot be written."""
-    if path.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder")
-    if not path.parent.is_dir():
-        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise InputError(f"cannot write {path}: permission denied")
 
 
 def load_plot(path: Path) -> ModuleType:

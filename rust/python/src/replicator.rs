@@ -70,6 +70,20 @@ impl Replicator {
         py.detach(|| self.lock().cluster(size)).into_pyarray(py)
     }
 
+    /// The masses of `strategies`, which are increasing.
+    fn mass<'py>(
+        &self,
+        py: Python<'py>,
+        strategies: PyReadonlyArray1<u32>,
+    ) -> PyResult<Array<'py, f64>> {
+        Ok(self.lock().mass(strategies.as_slice()?).into_pyarray(py))
+    }
+
+    /// A hash of the payoff, to tell whether a saved state belongs to it.
+    fn fingerprint(&mut self, py: Python<'_>, control: &Control) -> PyResult<u32> {
+        control.run(py, |control| self.lock().fingerprint(control))
+    }
+
     /// The remaining strategies and their masses.
     fn state<'py>(&self, py: Python<'py>) -> (Array<'py, u32>, Array<'py, f64>) {
         let dynamic = self.lock();

@@ -1,16 +1,28 @@
 """``densegraph densest``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import typer
 
+from ..._densest import Subgraph, densest_subgraph, densest_subgraphs
 from ..command import command
 from ..console import preview
 from ..options import Run, Scale, Seed, TimeLimit
 from ..report import Report
 from ..sources import GraphSource
+
+_FIELDS = (
+    "size",
+    "weight",
+    "upper_bound",
+    "gap",
+    "optimal",
+    "converged",
+    "average_degree",
+    "vertices",
+)
 
 
 @command()
@@ -20,7 +32,7 @@ def densest(
     scale: Scale,
     size: Annotated[
         list[int] | None,
-        typer.Option("--size", "-k", help="A size to find; repeat it for several."),
+        typer.Option("--size", "-k", metavar="K", help="A size to find; repeat it for several."),
     ] = None,
     method: Annotated[str, typer.Option(help="auto, or path for the paper's method.")] = "auto",
     seed: Seed = 0,
@@ -39,21 +51,40 @@ def densest(
       densegraph densest web.graph -k 1000 -k 10000
       densegraph densest edges.csv -k 50 -o members.csv
     """
-    from ..._densest import densest_subgraph, densest_subgraphs  # type: ignore
-
-    graph = source.load()
-    options = {"method": method, "seed": seed, "time_limit": time_limit, "checkpoint": checkpoint}
+    options: dict[str, Any] = {
+        "method": method,
+        "seed": seed,
+        "time_limit": time_limit,
+        "checkpoint": checkpoint,
+    }
     options |= {**run.options(), **scale.options()}
+    graph = source.load()
     found = (
         densest_subgraphs(graph, size, **options) if size else [densest_subgraph(graph, **options)]
     )
+
+    def draw(plot: Any, ax: Any) -> None:
+        if len(found) > 1:
+            plot.weight_curve(found, ax=ax)
+        else:
+            plot.adjacency(graph, found[0], ax=ax)
+
     return Report(
-        data=[{"size": s.size, "weight": s.weight, "vertices": s.vertices} for s in found],
-        columns=["size", "weight", "upper bound", "optimal", "vertices"],
-        rows=[(s.size, s.weight, s.upper_bound, s.optimal, preview(s.vertices)) for s in found],
+        data=[{field: getattr(subgraph, field) for field in _FIELDS} for subgraph in found],
+        columns=[*COLUMNS, "vertices"],
+        rows=[(*summary(subgraph), preview(subgraph.vertices, 4)) for subgraph in found],
         records={
             "size": np.repeat([s.size for s in found], [s.size for s in found]),
             "vertex": np.concatenate([s.vertices for s in found]),
         },
-        draw=lambda plot, ax: plot.weight_curve(found, ax=ax),
+        draw=draw,
     )
+
+
+COLUMNS = ("size", "weight", "upper bound", "gap", "optimal")
+
+
+def summary(subgraph: Subgraph) -> tuple[object, ...]:
+    """The values under `COLUMNS`."""
+    gap = f"{subgraph.gap:.3%}"
+    return subgraph.size, subgraph.weight, subgraph.upper_bound, gap, subgraph.optimal

@@ -47,12 +47,36 @@ impl<'a> Selection<'a> {
         let sweep = Sweep::of_rows(self.graph, self.vertices, control);
         sweep.run(&mut offsets[1..], 1, control, |rows, degrees| {
             for (&vertex, degree) in self.vertices[rows].iter().zip(degrees) {
-                let neighbors = self.graph.neighbors(vertex).iter();
-                *degree = neighbors.map(|&to| u64::from(self.contains(to))).sum();
+                *degree = self.degree(vertex);
             }
         })?;
         (0..self.vertices.len()).for_each(|row| offsets[row + 1] += offsets[row]);
         Ok(offsets)
+    }
+
+    /// The weight that each selected vertex has to the others. Collective.
+    pub fn strengths(&self, control: &Control) -> Result<Vec<f64>> {
+        let sweep = Sweep::of_rows(self.graph, self.vertices, control);
+        let mut strengths = vec![0.0; self.vertices.len()];
+        let all = self.vertices.len() == self.graph.num_vertices();
+        sweep.run(&mut strengths, 1, control, |rows, strengths| {
+            for (&vertex, strength) in self.vertices[rows].iter().zip(strengths) {
+                *strength = if all {
+                    self.graph.strength(vertex)
+                } else if self.graph.is_weighted() {
+                    let inside = |to| f64::from(u8::from(self.contains(to)));
+                    self.graph.arcs(vertex).fold(0.0, |sum, (to, weight)| sum + weight * inside(to))
+                } else {
+                    self.degree(vertex) as f64
+                };
+            }
+        })?;
+        Ok(strengths)
+    }
+
+    #[inline(always)]
+    fn degree(&self, vertex: u32) -> u64 {
+        self.graph.neighbors(vertex).iter().map(|&to| u64::from(self.contains(to))).sum()
     }
 
     /// The subgraph with the given `offsets`, in which only the rows `own` are filled.

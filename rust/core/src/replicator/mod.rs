@@ -140,6 +140,25 @@ impl<P: Payoff> Replicator<P> {
         &mut self.x
     }
 
+    /// The masses of the increasing strategies `asked`: 0 for one that was dropped.
+    pub fn mass(&self, asked: &[u32]) -> Vec<f64> {
+        let mut remaining = self.strategies.iter().zip(&self.x).peekable();
+        let find = |asked: &u32| {
+            while remaining.next_if(|entry| entry.0 < asked).is_some() {}
+            remaining.next_if(|entry| entry.0 == asked).map_or(0.0, |entry| *entry.1)
+        };
+        asked.iter().map(find).collect()
+    }
+
+    /// A checksum of the payoffs at a fixed pseudo-random point. Checkpoints store it, so its
+    /// value for a given graph must never change.
+    pub fn fingerprint(&mut self, control: &Control) -> Result<u32> {
+        let entry = |at: usize| (crate::random::mix(at as u64) >> 44) as f64 * f64::EPSILON;
+        let probe: Vec<f64> = (0..self.x.len()).map(entry).collect();
+        self.payoff.apply(&probe, &mut self.next, control)?;
+        Ok(crc32fast::hash(bytemuck::cast_slice(&self.next)))
+    }
+
     /// Iterates to a fixed point.
     pub fn converge(&mut self, settings: &Settings, control: &Control) -> Result<Outcome> {
         self.projection.forget();

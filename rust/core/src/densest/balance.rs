@@ -1,0 +1,186 @@
+//! Two ways to even out the loads, that is, to minimise the sum of their squares.
+//!
+//! `Shares` keeps each edge's split and evens the two ends of one edge after another. It needs
+//! 4 bytes an edge and converges in tens of passes. `Streamed` is the Frank-Wolfe method, which
+//! keeps the loads alone: it is slower to converge, but needs nothing per edge and runs on ranks.
+
+use super::weights::Weights;
+use crate::graph::Selection;
+use crate::kernel::Sweep;
+use crate::{Control, Graph, Result};
+
+/// `Shares` stops after this many visits to an edge, but not before the work of `MIN_PASSES`.
+const MAX_VISITS: u64 = 400_000_000;
+const MIN_PASSES: u64 = 48;
+
+/// Rounding errors grow with each streamed pass, and `Weights` allows for this many.
+const STREAMED_PASSES: u32 = 64;
+
+pub trait Balance {
+    /// Makes `passes` passes over the edges, or fewer by the deadline, and returns whether the
+    /// effort allowed is not yet spent. Loads under `floor` may be left uneven.
+    fn run(&mut self, passes: u64, floor: f64, control: &Control) -> Result<bool>;
+
+    /// The load of each vertex of the graph, under a valid split of the edges being balanced.
+    fn loads(&self, control: &Control) -> Result<Vec<f64>>;
+}
+
+/// Coordinate descent in fixed point, in which the chain through a row's own load is short.
+pub struct Shares<'a> {
+    graph: &'a Graph,
+    weights: Weights,
+    /// How many neighbours of each vertex have a lower number. Those edges belong to its row.
+    lower: Vec<u32>,
+    /// The part of each such edge that the row's vertex carries.
+    shares: Vec<u32>,
+    loads: Vec<i64>,
+    visits: u64,
+}
+
+impl<'a> Shares<'a> {
+    pub fn bytes(vertices: usize, arcs: u64) -> u64 {
+        12 * vertices as u64 + 2 * arcs
+    }
+
+    /// Starts with each edge split in half.
+    pub fn new(graph: &'a Graph, weights: Weights, control: &Control) -> Result<Self> {
+        let n = graph.num_vertices();
+        let (mut lower, mut loads) = (Vec::with_capacity(n), vec![0; n]);
+        let mut shares = Vec::with_capacity(graph.num_edges() as usize);
+        for u in 0..n as u32 {
+            control.check()?;
+            let before = shares.len();
+            for (v, weight) in graph.arcs(u).take_while(|arc| arc.0 < u) {
+                let units = weights.units(weight);
+                shares.push((units / 2) as u32);
+                loads[u as usize] += units / 2;
+                loads[v as usize] += units - units / 2;
+            }
+            lower.push((shares.len() - before) as u32);
+        }
+        Ok(Self { graph, weights, lower, shares, loads, visits: 0 })
+    }
+
+    /// Evens out the edges of each row whose load is at least `floor`.
+    fn pass(&mut self, units: impl Fn(usize) -> i64, floor: i64, control: &Control) -> Result<()> {
+        let (offsets, targets) = (self.graph.offsets(), self.graph.targets());
+        let (mut shares, loads) = (&mut self.shares[..], &mut self.loads[..]);
+        for (u, &count) in self.lower.iter().enumerate() {
+            control.check()?;
+            let (row, start) = (shares.split_off_mut(..count as usize), offsets[u] as usize);
+            let mut own = loads[u];
+            if own < floor {
+                continue;
+            }
+            self.visits += u64::from(count);
+            for ((at, &v), share) in (start..).zip(&targets[start..]).zip(row.unwrap_or_default()) {
+                let (other, held) = (&mut loads[v as usize], i64::from(*share));
+                // Half the difference would level the two. Overshooting converges faster.
+                let step = (((*other - own) * 3) >> 2).max(-held).min(units(at) - held);
+                (*share, *other, own) = ((held + step) as u32, *other - step, own + step);
+            }
+            loads[u] = own;
+        }
+        Ok(())
+    }
+}
+
+impl Balance for Shares<'_> {
+    fn run(&mut self, passes: u64, floor: f64, control: &Control) -> Result<bool> {
+        let (scale, unit) = (self.weights, self.weights.units(1.0));
+        for pass in (0..passes).take_while(|_| !control.expired()) {
+            let floor = if pass % 8 == 0 { 0 } else { scale.total_units(floor) };
+            match self.graph.weights() {
+                Some(weights) => self.pass(|at| scale.units(weights[at]), floor, control)?,
+                None => self.pass(|_| unit, floor, control)?,
+            }
+        }
+        let allowed = (MIN_PASSES * self.shares.len() as u64).max(MAX_VISITS);
+        Ok(self.visits < allowed && !control.expired())
+    }
+
+    fn loads(&self, control: &Control) -> Result<Vec<f64>> {
+        if !self.graph.is_weighted() {
+            let unit = self.weights.units(1.0) as f64;
+            return Ok(self.loads.iter().map(|&load| load as f64 / unit).collect());
+        }
+        // Fixed point has rounded the weights, so apply the same proportions to the true ones.
+        let (mut loads, mut shares) = (vec![0.0; self.loads.len()], self.shares.iter());
+        for (u, &count) in self.lower.iter().enumerate() {
+            control.check()?;
+            for ((v, weight), &share) in
+                self.graph.arcs(u as u32).take(count as usize).zip(&mut shares)
+            {
+                let (held, units) = (f64::from(share), self.weights.units(weight) as f64);
+                loads[u] += weight * (held / units);
+                loads[v as usize] += weight * ((units - held) / units);
+            }
+        }
+        Ok(loads)
+    }
+}
+
+/// Frank-Wolfe on the edges between some vertices of a graph, read in place. Collective.
+pub struct Streamed<'a> {
+    graph: &'a Graph,
+    vertices: &'a [u32],
+    sweep: Sweep,
+    /// Negative outside `vertices`, so that no edge is ever taken from there.
+    loads: Vec<f64>,
+    passes: u32,
+}
+
+impl<'a> Streamed<'a> {
+    pub fn new(graph: &'a Graph, vertices: &'a [u32], control: &Control) -> Result<Self> {
+        let mut loads = vec![-1.0; graph.num_vertices()];
+        for (&vertex, strength) in
+            vertices.iter().zip(Selection::new(graph, vertices).strengths(control)?)
+        {
+            loads[vertex as usize] = strength / 2.0;
+        }
+        Ok(Self {
+            graph,
+            vertices,
+            sweep: Sweep::of_rows(graph, vertices, control),
+            loads,
+            passes: 0,
+        })
+    }
+
+    fn pass(&mut self, control: &Control) -> Result<()> {
+        // Give each edge whole to its less loaded end, and move the loads towards that split.
+        let mut taken = vec![0.0; self.vertices.len()];
+        self.sweep.run(&mut taken, 1, control, |rows, taken| {
+            for (&u, taken) in self.vertices[rows].iter().zip(taken) {
+                let own = self.loads[u as usize];
+                *taken = self.graph.arcs(u).fold(0.0, |sum, (v, weight)| {
+                    let other = self.loads[v as usize];
+                    sum + weight * 0.5 * f64::from(u8::from(own < other) + u8::from(own <= other))
+                });
+            }
+        })?;
+        self.passes += 1;
+        let step = 2.0 / f64::from(self.passes + 4);
+        for (&vertex, taken) in self.vertices.iter().zip(taken) {
+            let load = &mut self.loads[vertex as usize];
+            *load = (1.0 - step) * *load + step * taken;
+        }
+        Ok(())
+    }
+}
+
+impl Balance for Streamed<'_> {
+    fn run(&mut self, passes: u64, _: f64, control: &Control) -> Result<bool> {
+        for _ in 0..passes {
+            if self.passes == STREAMED_PASSES || control.expired_anywhere()? {
+                return Ok(false);
+            }
+            self.pass(control)?;
+        }
+        Ok(true)
+    }
+
+    fn loads(&self, _: &Control) -> Result<Vec<f64>> {
+        Ok(self.loads.clone())
+    }
+}
