@@ -23,7 +23,7 @@ try:
     from matplotlib.axes import Axes
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import LogNorm, Normalize, PowerNorm
-    from matplotlib.patches import Rectangle
+    from matplotlib.patches import Circle, Rectangle
     from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 except ImportError as error:
     raise ImportError("densegraph.plot needs matplotlib: pip install matplotlib") from error
@@ -132,8 +132,24 @@ def clusters(points: Any, labels: ArrayLike, ax: Axes | None = None) -> Axes:
 
 
 def structures(points: Any, fit: Any, ax: Axes | None = None) -> Axes:
-    """Points coloured by the structure that they lie on, with the fitted lines or circles."""
-    return clusters(points, fit.labels, ax)
+    """Points coloured by the structure that they lie on, with any fitted lines or circles.
+
+    Matches between two images are drawn at their place in the first.
+    """
+    table = dense_points(points)
+    ax = clusters(table[:, :2] if fit.model == "homography" else table, fit.labels, ax)
+    found = np.unique(fit.labels[fit.labels >= 0])
+    for label, colour in zip(found, _palette(len(found)), strict=False):
+        params = fit.models[label]
+        if fit.model == "circle":
+            # Unlike a patch, an artist leaves the limits alone, however large the circle is.
+            ax.add_artist(Circle((params[0], params[1]), params[2], fill=False, color=colour))
+        elif fit.model == "line":
+            along = np.array([-params[1], params[0]])
+            reach = table[fit.labels == label] @ along
+            ends = np.outer([reach.min(), reach.max()], along) - params[2] * params[:2]
+            ax.plot(*ends.T, color=colour, linewidth=1)
+    return ax
 
 
 def ranked(values: ArrayLike, ax: Axes | None = None) -> Axes:

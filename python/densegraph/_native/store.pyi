@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from .control import Control
 from .graph import Graph
 
-__all__ = ["Store", "generate", "planted", "save"]
+__all__ = ["Store", "convert", "generate", "planted", "save"]
 
 @final
 class Store:
@@ -19,7 +19,11 @@ class Store:
     def name_kind(self) -> Literal["none", "integers", "texts", "json"]: ...
     def integer_names(self, control: Control) -> NDArray[np.int64]: ...
     def text_names(self, control: Control, vertices: NDArray[np.int64]) -> list[str]: ...
+    def rebuild(self, control: Control, target: str, directed: bool, weighted: bool) -> bool: ...
 
+def convert(
+    control: Control, source: str, target: str, options: object, sum_duplicates: bool
+) -> tuple[str | None, bool, list[str]]: ...
 def save(
     control: Control,
     graph: Graph,

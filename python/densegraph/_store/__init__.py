@@ -1,5 +1,7 @@
 """The ``.dgraph`` file: opening, saving, and converting to it."""
 
-from .stored import open_store, save
+from .conversion import convert
+from .stored import open_store as open_store
+from .stored import save as save
 
-__all__: list[str] = []
+__all__ = ["convert"]

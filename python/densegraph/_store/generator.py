@@ -1,14 +1,13 @@
 """Random graphs of any size with a known answer, for benchmarks and tests."""
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._native import store as native
+from .._read.paths import PathLike, as_path
 from .._results import Indices
 from .._runtime import running
-from .stored import FilePath
 
 
 @dataclass(frozen=True)
@@ -38,9 +37,9 @@ class PowerLaw:
         return clique, group
 
     def write(
-        self, path: FilePath, *, memory_limit: int | str | None = None, threads: int | None = None
+        self, path: PathLike, *, memory_limit: int | str | None = None, threads: int | None = None
     ) -> None:
         """Stream the graph to a ``.dgraph`` file, or under any other suffix to an edge list."""
-        name = os.fsdecode(path)
+        name = as_path(path)
         with running(threads=threads, progress=None, memory_limit=memory_limit) as control:
             native.generate(control, self, name, not name.endswith(".dgraph"))

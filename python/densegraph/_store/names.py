@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
+from .._graph.edges import as_names
 from .._results import Names
 
 _INT64 = np.iinfo(np.int64)
@@ -52,7 +53,7 @@ def decode(texts: list[str], is_json: bool, path: str) -> Names:
     if not is_json:
         return np.fromiter(texts, dtype=object, count=len(texts))
     try:
-        return np.fromiter((_name(json.loads(text)) for text in texts), object, len(texts))
+        return as_names([_name(json.loads(text)) for text in texts])
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: the file is damaged: a name is not valid ({error})") from None
 

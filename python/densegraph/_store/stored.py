@@ -1,27 +1,28 @@
 """A graph that is a mapped ``.dgraph`` file."""
 
-import os
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._graph import Graph
+from .._graph.edges import Origin
 from .._native import store as native
+from .._read.paths import PathLike, as_path
 from .._results import Indices, Names
 from .._runtime import running
 from . import names
-
-FilePath = str | os.PathLike[str]
 
 
 class StoredGraph(Graph):
     """Reads its names only when they are asked for, and for a result only those it needs."""
 
-    def __init__(self, path: FilePath) -> None:
-        self._path = os.fsdecode(path)
+    def __init__(self, path: PathLike) -> None:
+        self._path = as_path(path)
         self._store = native.Store(self._path)
         self._rows = self._store.rows
+        self._origin = Origin("dgraph", None, self._store.self_loops)
 
     @cached_property
     def _names(self) -> Names | None:  # type: ignore[override]
@@ -30,7 +31,9 @@ class StoredGraph(Graph):
         if self._store.name_kind == "integers":
             with running() as control:
                 return self._store.integer_names(control)
-        return self._texts(np.arange(self.num_vertices, dtype=np.int64))
+        texts = self._texts(np.arange(self.num_vertices, dtype=np.int64))
+        texts.flags.writeable = False
+        return texts
 
     def _texts(self, indices: Indices) -> Names:
         with running() as control:
@@ -43,14 +46,22 @@ class StoredGraph(Graph):
         indices = positions.astype(np.int64)
         return self._texts(indices), indices
 
+    def __copy__(self) -> Self:
+        return self
 
-def open_store(path: FilePath) -> Graph:
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds the graph itself, since the file may be gone when it is loaded."""
+        return object.__new__, (Graph,), self.__getstate__()
+
+
+def open_store(path: PathLike) -> Graph:
     """Map a ``.dgraph`` file. Its rows are verified when a job first uses them."""
     return StoredGraph(path)
 
 
-def save(graph: Graph, path: FilePath) -> None:
+def save(graph: Graph, path: PathLike) -> None:
     """Replace the file at `path` with `graph` in one step, or fail and leave it as it was."""
     integers, texts = names.encode(graph._names)
+    self_loops = graph._origin.self_loops or 0
     with running() as control:
-        native.save(control, graph._rows, os.fsdecode(path), 0, integers, texts)
+        native.save(control, graph._rows, as_path(path), self_loops, integers, texts)

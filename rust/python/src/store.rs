@@ -1,9 +1,9 @@
 //! Bindings of `densegraph_core::store`.
 
-use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use densegraph_core::graph::Duplicates;
 use densegraph_core::store::{self as core, NameKind, Names, PowerLaw, Stored};
 use numpy::ndarray::ArrayView1;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
@@ -12,6 +12,7 @@ use pyo3::pybacked::PyBackedStr;
 
 use crate::control::{Control, to_python};
 use crate::graph::{Array, Graph};
+use crate::io::Options;
 
 /// An open `.dgraph` file.
 #[pyclass(frozen, module = "densegraph._native.store")]
@@ -64,6 +65,35 @@ impl Store {
         let vertices = vertices.as_slice()?.iter().map(|&vertex| vertex as usize);
         control.run(py, |control| self.0.text_names(vertices, control))
     }
+
+    /// Writes the graph to `target`. Returns whether arcs that differed were made undirected.
+    fn rebuild(
+        &self,
+        py: Python<'_>,
+        control: &Control,
+        target: PathBuf,
+        directed: bool,
+        weighted: bool,
+    ) -> PyResult<bool> {
+        control.run(py, |c| Ok(core::rebuild(&self.0, &target, directed, weighted, c)?.symmetrized))
+    }
+}
+
+/// Returns where the weights came from, whether arcs that differed were made undirected,
+/// and warnings.
+#[pyfunction]
+fn convert(
+    py: Python<'_>,
+    control: &Control,
+    source: PathBuf,
+    target: PathBuf,
+    options: Options,
+    sum_duplicates: bool,
+) -> PyResult<(Option<String>, bool, Vec<String>)> {
+    let options = options.into_core()?;
+    let duplicates = if sum_duplicates { Duplicates::Sum } else { Duplicates::Max };
+    let done = control.run(py, |c| core::convert(&source, &target, &options, duplicates, c))?;
+    Ok((done.source.weight, done.built.symmetrized, done.warnings))
 }
 
 /// Writes `graph`, named by `integers`, by `texts`, or by position if there are neither.
@@ -80,7 +110,7 @@ fn save(
     let integers = integers.as_ref().map(|integers| integers.as_slice()).transpose()?;
     let (texts, json) = texts.unzip();
     let texts = texts.unwrap_or_default();
-    let text = |vertex: usize| Cow::Borrowed(&*texts[vertex]);
+    let text = |vertex: usize| &*texts[vertex];
     let names = match (integers, json) {
         (Some(integers), _) => Names::Integers(Box::new(integers.iter().copied())),
         (None, Some(true)) => Names::Json(&text),
@@ -132,5 +162,5 @@ fn generate(
 #[pymodule]
 pub mod store {
     #[pymodule_export]
-    use super::{Store, generate, planted, save};
+    use super::{Store, convert, generate, planted, save};
 }

@@ -6,70 +6,30 @@
 
 use std::path::Path;
 
-use super::files::{Scratch, Target};
+use super::column::{BATCH, Column, ONE};
+use super::files::Target;
 use super::format::{BLOCK, Header};
 use super::sort::{Record, Source, sort};
 use super::write::{Names, Writer};
 use crate::graph::{Duplicates, MAX_VERTICES};
 use crate::{Control, Error, Result};
 
-/// The values that a column collects for one write.
-const BATCH: usize = 1 << 15;
+/// Marks the mirror image of an arc, in a bit that no key uses.
+const MIRRORED: u64 = 1 << 63;
 
-/// The bits of the weight 1.
-const ONE: u64 = 1f64.to_bits();
-
-/// A growing array on disk. Entries that equal `usual` cost nothing until one differs, so weights
-/// are written only for a graph that turns out to have them.
-struct Column {
-    file: Scratch,
-    usual: u64,
-    /// The entries at the start that equal `usual`, and are not in the file.
-    skipped: u64,
-    written: u64,
-    pending: Vec<u64>,
+/// What the entries of a stream mean, and what graph they should become.
+#[derive(Clone, Copy)]
+pub struct Rules {
+    /// Whether an entry is one arc. If not, it stands for both.
+    pub entries_are_arcs: bool,
+    pub directed: bool,
+    pub duplicates: Duplicates,
 }
 
-impl Column {
-    fn new(target: &Target, usual: u64) -> Result<Self> {
-        Ok(Self { file: Scratch::new(target)?, usual, skipped: 0, written: 0, pending: Vec::new() })
-    }
-
-    #[inline]
-    fn push(&mut self, value: u64) -> Result<()> {
-        self.pending.push(value);
-        if self.pending.len() == BATCH { self.flush() } else { Ok(()) }
-    }
-
-    fn flush(&mut self) -> Result<()> {
-        if self.written == 0 && self.pending.iter().all(|&value| value == self.usual) {
-            self.skipped += self.pending.len() as u64;
-        } else {
-            self.file.write(self.written, &self.pending)?;
-            self.written += self.pending.len() as u64;
-        }
-        self.pending.clear();
-        Ok(())
-    }
-
-    fn len(&self) -> u64 {
-        self.skipped + self.written + self.pending.len() as u64
-    }
-
-    /// Reads flushed entries.
-    fn read(&self, start: u64, out: &mut [u64]) -> Result<()> {
-        let usual = self.skipped.saturating_sub(start).min(out.len() as u64) as usize;
-        out[..usual].fill(self.usual);
-        self.file.read(start.saturating_sub(self.skipped), &mut out[usual..])
-    }
-
-    fn copy_to(&self, writer: &mut Writer) -> Result<()> {
-        let mut values = vec![0; BATCH];
-        (0..self.len()).step_by(BATCH).try_for_each(|start| {
-            let values = &mut values[..(self.len() - start).min(BATCH as u64) as usize];
-            self.read(start, values).and_then(|()| writer.write(values))
-        })
-    }
+pub struct Built {
+    pub header: Header,
+    /// Whether arcs without an equal reverse arc were made undirected.
+    pub symmetrized: bool,
 }
 
 pub struct Builder {
@@ -77,12 +37,12 @@ pub struct Builder {
     writer: Writer,
     edges: Column,
     weights: Column,
-    self_loops: u64,
+    pub self_loops: u64,
 }
 
 impl Builder {
     /// The memory that a builder holds, besides the buffers of its sort.
-    pub const BYTES: u64 = (BLOCK + 5 * 8 * BATCH) as u64;
+    pub const BYTES: u64 = (BLOCK + 8 * 8 * BATCH) as u64;
 
     /// Fails at once if nothing can be written beside `path`.
     pub fn new(path: &Path, control: &Control) -> Result<Self> {
@@ -102,15 +62,15 @@ impl Builder {
         self.weights.push(weight.to_bits())
     }
 
-    /// Writes the file. `position` turns provisional ids into different ones below `vertices`.
+    /// Writes the file. `position` gives each provisional id its vertex, below `vertices`.
     pub fn finish(
         mut self,
-        (vertices, position): (usize, impl Fn(u32) -> u32 + Sync),
+        vertices: usize,
+        position: impl Fn(u32) -> u32 + Sync,
         names: Names,
-        directed: bool,
-        duplicates: Duplicates,
+        rules: Rules,
         control: &Control,
-    ) -> Result<Header> {
+    ) -> Result<Built> {
         if vertices > MAX_VERTICES {
             let text = format!("{vertices} vertices are over the limit of {MAX_VERTICES}");
             return Err(Error::input(text));
@@ -119,27 +79,31 @@ impl Builder {
         self.weights.flush()?;
         let control = &control.holding(Self::BYTES);
         let bits = usize::BITS - vertices.saturating_sub(1).leading_zeros();
-        let arcs = Arcs { edges: self.edges, weights: self.weights, position, bits, directed };
+        let arcs = Arcs { edges: self.edges, weights: self.weights, position, bits, rules };
         let mut rows = Rows {
             writer: self.writer,
             offsets: Column::new(&self.target, 0)?,
             weights: Column::new(&self.target, ONE)?,
+            header: Header {
+                directed: rules.directed,
+                vertices: vertices as u64,
+                self_loops: self.self_loops,
+                ..Header::default()
+            },
             last: None,
+            addends: Default::default(),
+            uneven: false,
             bits,
-            duplicates,
+            sum: rules.duplicates == Duplicates::Sum,
         };
-        match arcs.weights.written {
-            0 => rows.fill::<1>(&arcs, &self.target, control)?,
-            _ => rows.fill::<2>(&arcs, &self.target, control)?,
+        if arcs.weights.is_usual() {
+            rows.fill::<1>(&arcs, &self.target, control)?;
+        } else {
+            rows.fill::<2>(&arcs, &self.target, control)?;
         }
         drop(arcs);
-        let header = Header {
-            directed,
-            vertices: vertices as u64,
-            self_loops: self.self_loops,
-            ..Header::default()
-        };
-        rows.finish(header, names)
+        let symmetrized = rows.uneven && rules.entries_are_arcs && !rules.directed;
+        Ok(Built { header: rows.finish(names)?, symmetrized })
     }
 }
 
@@ -150,7 +114,7 @@ where
 {
     #[inline]
     fn key(&self) -> u64 {
-        self[0]
+        self[0] & !MIRRORED
     }
 }
 
@@ -160,24 +124,32 @@ struct Arcs<F> {
     weights: Column,
     position: F,
     bits: u32,
-    directed: bool,
+    rules: Rules,
+}
+
+impl<F> Arcs<F> {
+    fn per_edge(&self) -> usize {
+        if self.rules.entries_are_arcs && self.rules.directed { 1 } else { 2 }
+    }
 }
 
 impl<F: Fn(u32) -> u32 + Sync, const W: usize> Source<[u64; W]> for Arcs<F> {
     fn count(&self) -> u64 {
-        self.edges.len() << u32::from(!self.directed)
+        self.edges.len() * self.per_edge() as u64
     }
 
     fn load(&self, start: u64, out: &mut [[u64; W]], spare: &mut [[u64; W]]) -> Result<()> {
-        let arcs_each = if self.directed { 1 } else { 2 };
-        let (start, count) = (start / arcs_each as u64, out.len() / arcs_each);
+        let each = self.per_edge();
+        let mark = if self.rules.entries_are_arcs { MIRRORED } else { 0 };
+        let (start, count) = (start / each as u64, out.len() / each);
         let (edges, weights) = spare.as_flattened_mut()[..W * count].split_at_mut(count);
         self.edges.read(start, edges)?;
         self.weights.read(start, weights)?;
-        for (at, (arcs, &edge)) in out.chunks_exact_mut(arcs_each).zip(&*edges).enumerate() {
-            let [u, v] = [edge >> 32, edge].map(|id| u64::from((self.position)(id as u32)));
+        for (at, (arcs, &edge)) in out.chunks_exact_mut(each).zip(&*edges).enumerate() {
+            let position = |id: u64| u64::from((self.position)(id as u32));
+            let (u, v) = (position(edge >> 32), position(edge));
             let arc = |key| std::array::from_fn(|word| if word == 0 { key } else { weights[at] });
-            arcs[arcs_each - 1] = arc(v << self.bits | u);
+            arcs[each - 1] = arc(v << self.bits | u | mark);
             arcs[0] = arc(u << self.bits | v);
         }
         Ok(())
@@ -185,14 +157,21 @@ impl<F: Fn(u32) -> u32 + Sync, const W: usize> Source<[u64; W]> for Arcs<F> {
 }
 
 /// Turns sorted arcs into rows. Targets go straight into the file.
+///
+/// Arcs and mirror images are merged apart, and the larger of the two weights is kept.
 struct Rows {
     writer: Writer,
     offsets: Column,
     weights: Column,
-    /// The key and weight of the arc that later ones may still repeat.
-    last: Option<(u64, f64)>,
+    header: Header,
+    /// The key and the two weights of the arc that later ones may still repeat.
+    last: Option<(u64, [f64; 2])>,
+    /// What is still to be added to those two weights.
+    addends: [Vec<f64>; 2],
+    /// Whether the two weights of any arc differed.
+    uneven: bool,
     bits: u32,
-    duplicates: Duplicates,
+    sum: bool,
 }
 
 impl Rows {
@@ -211,61 +190,79 @@ impl Rows {
             control.report("writing rows", done, arcs.count());
             sorted.chunks(BATCH).try_for_each(|batch| self.merge(batch))
         };
-        sort(arcs, bits, &mut sink, target, control)
+        sort(arcs, bits, &mut sink, target, control)?;
+        // An arc in the row after the last ends the pending arc and all rows.
+        self.merge(&[[self.header.vertices << self.bits; W]])
     }
 
     fn merge<const W: usize>(&mut self, sorted: &[[u64; W]]) -> Result<()> {
-        let mut targets = Vec::with_capacity(sorted.len());
-        let mut arcs =
-            sorted.iter().map(|arc| (arc[0], f64::from_bits(*arc.get(1).unwrap_or(&ONE))));
-        let Some(mut last) = self.last.or_else(|| arcs.next()) else { return Ok(()) };
-        for (key, weight) in arcs {
-            if key != last.0 {
-                targets.push(self.close(last)?);
-                last = (key, weight);
-            } else if self.duplicates == Duplicates::Sum {
-                last.1 += weight;
+        let (bits, sum, written) = (self.bits, self.sum, self.header.arcs);
+        let (mut last, mut totals) = self.last.unwrap_or((sorted[0][0] & !MIRRORED, [0.0; 2]));
+        self.begin_rows_to(last >> bits, written)?;
+        let (mut targets, mut count, mut uneven) = (vec![0; sorted.len()], 0, self.uneven);
+        for arc in sorted {
+            let key = arc[0] & !MIRRORED;
+            if key != last {
+                targets[count] = (last & ((1 << bits) - 1)) as u32;
+                count += 1;
+                if W == 2 || sum {
+                    totals = self.push_weight(totals)?;
+                }
+                if key >> bits != last >> bits {
+                    self.begin_rows_to(key >> bits, written + count as u64)?;
+                }
+                uneven |= totals[0] != totals[1];
+                (last, totals) = (key, [0.0; 2]);
+            }
+            let (side, weight) = ((arc[0] >> 63) as usize, *arc.get(1).unwrap_or(&ONE));
+            if sum {
+                self.addends[side].push(f64::from_bits(weight));
+                if self.addends[side].len() == BATCH {
+                    totals = self.settled(totals);
+                }
             } else {
-                last.1 = last.1.max(weight);
+                // The bits of positive numbers are in their order, and compare without a branch.
+                let mirrored = weight * side as u64;
+                let larger = |total: f64, new: u64| f64::from_bits(total.to_bits().max(new));
+                totals = [larger(totals[0], weight - mirrored), larger(totals[1], mirrored)];
             }
         }
-        self.last = Some(last);
-        self.writer.write(&targets)
+        (self.last, self.uneven) = (Some((last, totals)), uneven);
+        self.header.arcs += count as u64;
+        self.writer.write(&targets[..count])
     }
 
-    /// Records the row and the weight of a finished arc, and returns its target.
-    #[inline(always)]
-    fn close(&mut self, (key, weight): (u64, f64)) -> Result<u32> {
-        if weight == f64::INFINITY {
+    /// Adds the addends to `totals` from the smallest up, as the build in memory does.
+    fn settled(&mut self, totals: [f64; 2]) -> [f64; 2] {
+        [0, 1].map(|side| {
+            self.addends[side].sort_unstable_by(f64::total_cmp);
+            self.addends[side].drain(..).fold(totals[side], |total, weight| total + weight)
+        })
+    }
+
+    #[inline]
+    fn push_weight(&mut self, totals: [f64; 2]) -> Result<[f64; 2]> {
+        let totals = if self.sum { self.settled(totals) } else { totals };
+        if totals.contains(&f64::INFINITY) {
             return Err(Error::input("the weights of a repeated edge add up to infinity"));
         }
-        self.begin_rows_to(key >> self.bits)?;
-        self.weights.push(weight.to_bits())?;
-        Ok((key & ((1 << self.bits) - 1)) as u32)
+        self.weights.push(totals[0].max(totals[1]).to_bits()).map(|()| totals)
     }
 
-    #[inline(always)]
-    fn begin_rows_to(&mut self, row: u64) -> Result<()> {
-        while self.offsets.len() <= row {
-            self.offsets.push(self.weights.len())?;
-        }
-        Ok(())
+    /// Lets every row up to `row` that has not begun yet begin at arc number `start`.
+    fn begin_rows_to(&mut self, row: u64, start: u64) -> Result<()> {
+        (self.offsets.len()..=row).try_for_each(|_| self.offsets.push(start))
     }
 
-    fn finish(mut self, header: Header, names: Names) -> Result<Header> {
-        if let Some(last) = self.last {
-            let target = self.close(last)?;
-            self.writer.write(&[target])?;
-        }
+    fn finish(mut self, names: Names) -> Result<Header> {
         self.writer.end_section()?;
-        self.begin_rows_to(header.vertices)?;
         self.offsets.flush()?;
         self.weights.flush()?;
-        let weighted = self.weights.written > 0;
+        let weighted = !self.weights.is_usual();
         for column in weighted.then_some(&self.weights).into_iter().chain([&self.offsets]) {
             column.copy_to(&mut self.writer)?;
             self.writer.end_section()?;
         }
-        self.writer.finish(Header { weighted, arcs: self.weights.len(), ..header }, names)
+        self.writer.finish(Header { weighted, ..self.header }, names)
     }
 }

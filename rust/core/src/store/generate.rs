@@ -12,7 +12,7 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::files::{Draft, Target};
-use super::{Builder, Header, Names};
+use super::{Builder, Header, Names, Rules};
 use crate::graph::{Duplicates, MAX_VERTICES};
 use crate::random::stream;
 use crate::{Control, Error, Result};
@@ -135,12 +135,7 @@ impl PowerLaw {
         let push =
             |edges: Vec<[u32; 2]>| edges.iter().try_for_each(|&[u, v]| builder.push(u, v, 1.0));
         self.each_batch(control, |edges| edges, push)?;
-        builder.finish(
-            (self.vertices as usize, |id| id),
-            Names::None,
-            false,
-            Duplicates::Max,
-            control,
-        )
+        let rules = Rules { entries_are_arcs: false, directed: false, duplicates: Duplicates::Max };
+        Ok(builder.finish(self.vertices as usize, |id| id, Names::None, rules, control)?.header)
     }
 }

@@ -4,15 +4,19 @@
 //! that is in memory, and [`Builder`] writes one that never is.
 
 mod build;
+mod column;
+mod convert;
 mod files;
 mod format;
 mod generate;
+mod ids;
 mod open;
 mod sort;
 mod verify;
 mod write;
 
-pub use build::Builder;
+pub use build::{Builder, Built, Rules};
+pub use convert::{Converted, convert, rebuild};
 pub use format::{Header, NameKind};
 pub use generate::PowerLaw;
 pub use open::Stored;

@@ -8,7 +8,7 @@ use std::time::SystemTime;
 
 use memmap2::Mmap;
 
-use super::format::{HEADER, Header, Layout, NameKind, Section};
+use super::format::{HEADER, Header, Layout, NameKind};
 use crate::graph::Buffer;
 use crate::{Control, Error, Graph, Ranks, Result};
 
@@ -121,8 +121,8 @@ impl Stored {
         Ok(&self.rows)
     }
 
-    fn names(&self, control: &Control) -> Result<&[u8]> {
-        let section: &Section = &self.layout.names;
+    pub(super) fn names(&self, control: &Control) -> Result<&[u8]> {
+        let section = &self.layout.names;
         if !self.trust()?.names {
             self.verify_section(section, control)?;
             self.trust()?.names = true;

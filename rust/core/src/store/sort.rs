@@ -8,10 +8,11 @@
 use std::ops::Range;
 
 use bytemuck::Pod;
+use memmap2::MmapMut;
 use rayon::prelude::*;
 
 use super::files::{Scratch, Target};
-use crate::{Control, Result};
+use crate::{Control, Error, Result};
 
 /// Larger buffers are no faster, and would delay an interrupt.
 const MAX_BUFFER: u64 = 1 << 24;
@@ -53,14 +54,24 @@ pub fn sort<R: Record>(
     control.require(least * bytes_each, "converting this graph")?;
     let allowed = control.memory_left().map_or(u64::MAX, |left| left / bytes_each);
     let length = allowed.min(MAX_BUFFER).min(source.count().max(least) + 1) as usize & !1;
-    let (data, spare) = (vec![R::zeroed(); length], vec![R::zeroed(); length]);
+    let mut memory = huge_pages(2 * length * size_of::<R>())?;
+    let (data, spare) = bytemuck::cast_slice_mut(&mut memory).split_at_mut(length);
     let control = control.holding(2 * (length * size_of::<R>()) as u64);
     Sorter { data, spare, sink, target }.sort(source, bits, true, &control)
 }
 
+/// Thousands of cells are written to at once, which on small pages would miss the TLB each time.
+fn huge_pages(bytes: usize) -> Result<MmapMut> {
+    let memory = MmapMut::map_anon(bytes)
+        .map_err(|error| Error::Memory(format!("cannot get {bytes} bytes of memory: {error}")))?;
+    #[cfg(target_os = "linux")]
+    let _ = memory.advise(memmap2::Advice::HugePage);
+    Ok(memory)
+}
+
 struct Sorter<'a, R> {
-    data: Vec<R>,
-    spare: Vec<R>,
+    data: &'a mut [R],
+    spare: &'a mut [R],
     sink: &'a mut dyn FnMut(&[R]) -> Result<()>,
     target: &'a Target,
 }

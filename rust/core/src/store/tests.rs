@@ -29,20 +29,19 @@ fn the_external_build_equals_the_one_in_memory_under_any_limit_and_skew() {
             let (directed, weights) = (case & 1 != 0, (case & 2 != 0).then_some(&weights[..]));
             let duplicates = if case & 4 != 0 { Duplicates::Sum } else { Duplicates::Max };
             let control =
-                Control::default().with_memory_limit(if case < 8 { 9 << 19 } else { 1 << 30 });
+                Control::default().with_memory_limit(if case < 8 { 5 << 20 } else { 1 << 30 });
             let mut builder = Builder::new(&path, &control).unwrap();
             for at in 0..count {
                 builder.push(!sources[at], !targets[at], weights.map_or(1.0, |w| w[at])).unwrap();
             }
-            let vertices = (n as usize, |id: u32| !id);
-            let header =
-                builder.finish(vertices, Names::None, directed, duplicates, &control).unwrap();
+            let rules = Rules { entries_are_arcs: directed, directed, duplicates };
+            let built = builder.finish(n as usize, |id| !id, Names::None, rules, &control).unwrap();
             let edges =
                 Edges { num_vertices: n as usize, sources: &sources, targets: &targets, weights };
             let (expected, cleaning) =
                 edges.build(directed, duplicates, &Control::default()).unwrap();
             assert_same(Stored::open(&path).unwrap().graph(&control).unwrap(), &expected);
-            assert_eq!(header.self_loops, cleaning.self_loops);
+            assert_eq!(built.header.self_loops, cleaning.self_loops);
         }
     }
 }

@@ -1,6 +1,5 @@
 //! Writes a `.dgraph` file from front to back, taking its checksums on the way.
 
-use std::borrow::Cow;
 use std::path::Path;
 
 use bytemuck::Pod;
@@ -13,8 +12,10 @@ use crate::{Control, Error, Graph, Result};
 pub enum Names<'a> {
     None,
     Integers(Box<dyn Iterator<Item = i64> + Send + 'a>),
-    Texts(&'a (dyn Fn(usize) -> Cow<'a, str> + Sync)),
-    Json(&'a (dyn Fn(usize) -> Cow<'a, str> + Sync)),
+    Texts(&'a (dyn Fn(usize) -> &'a str + Sync)),
+    Json(&'a (dyn Fn(usize) -> &'a str + Sync)),
+    /// The section of another file.
+    Encoded(NameKind, &'a [u8]),
 }
 
 /// Replaces the file at `path` with `graph`, or fails and leaves it as it was.
@@ -83,11 +84,7 @@ impl Writer {
         Ok(())
     }
 
-    fn write_texts<'a>(
-        &mut self,
-        count: usize,
-        text: impl Fn(usize) -> Cow<'a, str>,
-    ) -> Result<()> {
+    fn write_texts<'a>(&mut self, count: usize, text: impl Fn(usize) -> &'a str) -> Result<()> {
         let mut end = 0;
         self.write(&[end])?;
         for vertex in 0..count {
@@ -102,6 +99,7 @@ impl Writer {
         let (start, count) = (self.written, header.vertices as usize);
         header.names = match names {
             Names::None => NameKind::None,
+            Names::Encoded(kind, bytes) => self.write(bytes).map(|()| kind)?,
             Names::Integers(mut ids) => {
                 ids.try_for_each(|id| self.write(&[id])).map(|()| NameKind::Integers)?
             }
