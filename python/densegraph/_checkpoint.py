@@ -1,6 +1,6 @@
 """The state of a path between two sizes, kept in a file.
 
-The file is a NumPy ``.npz`` archive, described in docs/large-graphs.md. It says nothing of
+The file is a NumPy ``.npz`` archive, described in docs/checkpoints.md. It says nothing of
 threads, ranks or memory, so a run resumes under any of them.
 """
 

@@ -58,7 +58,7 @@ def densest(
         "checkpoint": checkpoint,
     }
     options |= {**run.options(), **scale.options()}
-    graph = source.load()
+    graph = source.load(**run.options())
     found = (
         densest_subgraphs(graph, size, **options) if size else [densest_subgraph(graph, **options)]
     )
