@@ -1,1 +1,343 @@
-//! Sparse matrix times a block of columns.
+//! The product of a random walk's matrix with a block of `N` columns of `f32`.
+//!
+//! One step replaces each row of the block by the weighted mean of its neighbours' rows, so values
+//! never grow. A row is one or two cache lines, and an arc costs one vector addition: no weight is
+//! stored or read for an unweighted graph. The first step reads the seeds (8 bytes a vertex) in
+//! place of a block, and the last keeps only the largest entry of each row. Every column is summed
+//! from left to right without fused multiplication, so all instruction sets give the same bits.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use memmap2::MmapMut;
+
+use super::Sweep;
+use crate::{Control, Result};
+
+/// Smaller values become 0. That keeps denormals, which are slow, off the front of a long walk.
+const FLOOR: f32 = 1e-20;
+
+/// How many arcs ahead a row of the block is requested from memory.
+const AHEAD: usize = 24;
+
+/// The entries of a cache line, and the bytes of a huge page.
+const LINE: usize = 16;
+const HUGE_PAGE: usize = 1 << 21;
+
+/// Up to this many vertices, a block is near enough that requests ahead cost more than they save.
+const NEAR: usize = 1 << 14;
+
+/// Compressed rows that may be unsorted and hold loops.
+#[derive(Clone, Copy)]
+pub struct Rows<'a> {
+    pub offsets: &'a [u64],
+    pub targets: &'a [u32],
+    pub weights: Option<&'a [f64]>,
+}
+
+impl<'a> Rows<'a> {
+    #[inline(always)]
+    pub fn span(self, row: usize) -> Range<usize> {
+        self.offsets[row] as usize..self.offsets[row + 1] as usize
+    }
+
+    #[inline(always)]
+    pub fn neighbors(self, row: usize) -> &'a [u32] {
+        &self.targets[self.span(row)]
+    }
+
+    /// Calls `visit(target, weight)` for each arc of `row`.
+    #[inline(always)]
+    pub fn for_each(self, row: usize, mut visit: impl FnMut(u32, f64)) {
+        let neighbors = self.neighbors(row).iter();
+        match self.weights {
+            Some(all) => neighbors.zip(&all[self.span(row)]).for_each(|(&to, &w)| visit(to, w)),
+            None => neighbors.for_each(|&to| visit(to, 1.0)),
+        }
+    }
+}
+
+/// One entry of a row: a seed, or the largest entry so far.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Entry {
+    pub column: u32,
+    pub value: f32,
+}
+
+/// Storage for a block. A large one is mapped, to get huge pages: rows are read all over it, and
+/// with small pages they miss the address cache and collide in the data cache.
+pub enum Block {
+    Small(Vec<f32>),
+    Large(MmapMut),
+}
+
+impl Block {
+    pub fn zeros(entries: usize) -> Self {
+        let bytes = entries * size_of::<f32>();
+        let mapped = (bytes >= HUGE_PAGE / 4).then(|| MmapMut::map_anon(bytes + 2 * HUGE_PAGE));
+        let Some(Ok(map)) = mapped else { return Self::Small(vec![0.0; entries + LINE]) };
+        // Only a hint: without huge pages the block is slower and no less right.
+        #[cfg(target_os = "linux")]
+        let _ = map.advise(memmap2::Advice::HugePage);
+        Self::Large(map)
+    }
+
+    /// The entries, which start a cache line.
+    pub fn entries(&mut self) -> &mut [f32] {
+        let (all, unit, spare): (&mut [f32], _, _) = match self {
+            Self::Small(values) => (values, LINE, LINE),
+            Self::Large(map) => (bytemuck::cast_slice_mut(map), HUGE_PAGE / 4, HUGE_PAGE / 2),
+        };
+        let skipped = (all.as_ptr().addr() / size_of::<f32>()).wrapping_neg() % unit;
+        let length = all.len() - spare;
+        &mut all[skipped..][..length]
+    }
+}
+
+/// What a step reads.
+pub trait Source<const N: usize>: Copy + Sync {
+    fn row(self, vertex: usize) -> [f32; N];
+    fn prefetch(self, vertex: usize);
+}
+
+impl<const N: usize> Source<N> for &[[f32; N]] {
+    #[inline(always)]
+    fn row(self, vertex: usize) -> [f32; N] {
+        self[vertex]
+    }
+
+    #[inline(always)]
+    fn prefetch(self, vertex: usize) {
+        let row = self.as_ptr().wrapping_add(vertex).cast::<f32>();
+        prefetch(row);
+        if N > LINE {
+            prefetch(row.wrapping_add(N - 1));
+        }
+    }
+}
+
+/// The columns from `first` on of a matrix that has one entry in each row.
+#[derive(Clone, Copy)]
+pub struct Seeds<'a> {
+    pub entries: &'a [Entry],
+    pub first: u32,
+}
+
+impl<const N: usize> Source<N> for Seeds<'_> {
+    #[inline(always)]
+    fn row(self, vertex: usize) -> [f32; N] {
+        let Entry { column, value } = self.entries[vertex];
+        // A window on a table of masks, which takes one load where comparisons would take several.
+        static MASKS: [u32; 65] = {
+            let mut masks = [0; 65];
+            masks[32] = u32::MAX;
+            masks
+        };
+        let lane = (column.wrapping_sub(self.first) as usize).min(32);
+        let masks = &MASKS[32 - lane..][..N];
+        each_lane(|lane| f32::from_bits(masks[lane] & value.to_bits()))
+    }
+
+    #[inline(always)]
+    fn prefetch(self, vertex: usize) {
+        prefetch(self.entries.as_ptr().wrapping_add(vertex));
+    }
+}
+
+#[inline(always)]
+fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint that cannot fault, and SSE is part of x86-64.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    let _ = address;
+}
+
+/// The map `x -> (1 - restart) D^-1 W x + restart * seeds`, on at most 32 columns.
+#[derive(Clone, Copy)]
+pub struct Step<'a> {
+    pub rows: Rows<'a>,
+    /// One over the total weight of each row.
+    pub inverse: &'a [f64],
+    /// Each weight times its row's inverse, if that is at hand. It then replaces `rows.weights`.
+    pub chances: Option<&'a [f32]>,
+    pub sweep: &'a Sweep,
+    pub seeds: Seeds<'a>,
+    pub restart: f32,
+}
+
+impl Step<'_> {
+    /// Writes the image of `x` to `out`. Collective.
+    pub fn apply<const N: usize>(
+        self,
+        x: impl Source<N>,
+        out: &mut [f32],
+        control: &Control,
+    ) -> Result<()> {
+        self.sweep.run(out, N, control, |range, out| {
+            control.isa().run(
+                #[inline(always)]
+                || {
+                    for (vertex, out) in range.zip(out.as_chunks_mut::<N>().0) {
+                        *out = self.row(x, vertex);
+                    }
+                },
+            );
+        })
+    }
+
+    /// Raises each entry of `best` to the largest in its row of the image of `x`. Collective.
+    pub fn harvest<const N: usize>(
+        self,
+        x: impl Source<N>,
+        best: &mut [Entry],
+        control: &Control,
+    ) -> Result<()> {
+        self.sweep.run(best, 1, control, |range, best| {
+            control.isa().run(
+                #[inline(always)]
+                || {
+                    for (vertex, best) in range.zip(best) {
+                        let (lane, value) = largest(self.row(x, vertex));
+                        if value > best.value {
+                            *best = Entry { column: self.seeds.first + lane, value };
+                        }
+                    }
+                },
+            );
+        })
+    }
+
+    #[inline(always)]
+    fn row<const N: usize>(self, x: impl Source<N>, vertex: usize) -> [f32; N] {
+        let (span, inverse) = (self.rows.span(vertex), self.inverse[vertex]);
+        let mut scale = 1.0 - self.restart;
+        let sum = if let Some(chances) = self.chances {
+            self.sum(x, span.clone(), chances[span].iter().copied())
+        } else if let Some(weights) = self.rows.weights {
+            self.sum(x, span.clone(), weights[span].iter().map(|weight| (weight * inverse) as f32))
+        } else {
+            scale *= inverse as f32;
+            self.sum(x, span.clone(), span.map(|_| 1.0))
+        };
+        let own: [f32; N] = self.seeds.row(vertex);
+        each_lane(|lane| {
+            let value = scale * sum[lane] + self.restart * own[lane];
+            if value < FLOOR { 0.0 } else { value }
+        })
+    }
+
+    #[inline(always)]
+    fn sum<const N: usize>(
+        self,
+        x: impl Source<N>,
+        span: Range<usize>,
+        factors: impl Iterator<Item = f32>,
+    ) -> [f32; N] {
+        let (targets, mut sum) = (self.rows.targets, [0.0f32; N]);
+        let arcs = targets[span.clone()].iter().zip(factors);
+        match targets.get(span.start + AHEAD..span.end + AHEAD) {
+            Some(ahead) if self.inverse.len() > NEAR => {
+                for ((&to, factor), &next) in arcs.zip(ahead) {
+                    x.prefetch(next as usize);
+                    let row = x.row(to as usize);
+                    sum = each_lane(|lane| sum[lane] + factor * row[lane]);
+                }
+            }
+            _ => {
+                for (&to, factor) in arcs {
+                    let row = x.row(to as usize);
+                    sum = each_lane(|lane| sum[lane] + factor * row[lane]);
+                }
+            }
+        }
+        sum
+    }
+}
+
+/// As `std::array::from_fn`, which is not always inlined and would then miss the wide instructions.
+#[inline(always)]
+#[allow(clippy::needless_range_loop)]
+fn each_lane<T: Zeroable + Copy, const N: usize>(value: impl Fn(usize) -> T) -> [T; N] {
+    let mut row = [T::zeroed(); N];
+    for lane in 0..N {
+        row[lane] = value(lane);
+    }
+    row
+}
+
+/// The first lane with the largest value. Floats that are not negative are ordered as their bits,
+/// and reductions over integers vectorise.
+#[inline(always)]
+fn largest<const N: usize>(row: [f32; N]) -> (u32, f32) {
+    let bits: [u32; N] = each_lane(|lane| row[lane].to_bits());
+    let (mut top, mut lanes) = (0, 0u32);
+    for bits in bits {
+        top = top.max(bits);
+    }
+    for bit in each_lane::<u32, N>(|lane| u32::from(bits[lane] == top) << lane) {
+        lanes |= bit;
+    }
+    (lanes.trailing_zeros(), f32::from_bits(top))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Graph;
+    use crate::kernel::Isa;
+
+    fn two_steps<const N: usize>(graph: &Graph, seeds: Seeds, isa: Isa) -> (Vec<f32>, Vec<Entry>) {
+        let (n, control) = (graph.num_vertices(), Control::default().with_isa(isa));
+        let rows =
+            Rows { offsets: graph.offsets(), targets: graph.targets(), weights: graph.weights() };
+        let inverse: Vec<f64> = (0..n as u32).map(|v| 1.0 / graph.strength(v)).collect();
+        let sweep = Sweep::new(graph.offsets(), &control);
+        let step =
+            Step { rows, inverse: &inverse, chances: None, sweep: &sweep, seeds, restart: 0.25 };
+        let (mut once, mut twice) = (Block::zeros(n * N), vec![0.0; n * N]);
+        let mut best = vec![Entry::zeroed(); n];
+        step.apply::<N>(seeds, once.entries(), &control).unwrap();
+        let once = once.entries().as_chunks::<N>().0;
+        step.apply(once, &mut twice, &control).unwrap();
+        step.harvest(once, &mut best, &control).unwrap();
+        (twice, best)
+    }
+
+    fn check<const N: usize>(weighted: bool) {
+        let graph = Graph::random(200, 0.1, weighted, 3);
+        let entry = |v: u32| Entry { column: v * v % 41, value: (v % 5) as f32 };
+        let entries: Vec<Entry> = (0..200).map(entry).collect();
+        let seeds = Seeds { entries: &entries, first: 2 };
+        let (block, best) = two_steps::<N>(&graph, seeds, Isa::default());
+        for lane in 0..N {
+            let seed = |e: &Entry| if e.column == lane as u32 + 2 { e.value.into() } else { 0.0 };
+            let start: Vec<f64> = entries.iter().map(seed).collect();
+            let step = |x: &[f64]| -> Vec<f64> {
+                let sum = |v| graph.arcs(v).map(|(to, w)| w * x[to as usize]).sum::<f64>();
+                let row = |v| 0.75 * sum(v) / graph.strength(v) + 0.25 * start[v as usize];
+                (0..200).map(row).collect()
+            };
+            for (row, expected) in block.chunks(N).zip(step(&step(&start))) {
+                assert!((f64::from(row[lane]) - expected).abs() < 1e-5);
+            }
+        }
+        for (row, best) in block.chunks(N).zip(&best) {
+            assert_eq!(row[best.column as usize - 2], best.value);
+            assert!(row.iter().all(|&value| value <= best.value));
+        }
+        for isa in Isa::available() {
+            assert_eq!(two_steps::<N>(&graph, seeds, isa), (block.clone(), best.clone()));
+        }
+    }
+
+    #[test]
+    fn every_instruction_set_equals_the_plain_product() {
+        for weighted in [false, true] {
+            check::<8>(weighted);
+            check::<32>(weighted);
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! The best that reseeding can do in bounded work.
+//!
+//! Multigrid goes first. Its matching cannot tell a stray edge from a true one, so if its partition
+//! cuts many edges, the graph is reseeded flat as well. Each candidate is settled, and the highest
+//! modularity wins. Work is counted in arcs and never by the clock, so one seed gives one result.
+
+use super::grow::Steps;
+use super::multigrid::{multigrid, step_cost};
+use super::objective::Cuts;
+use super::restarts::Run;
+use super::schedule::Flat;
+use super::{Method, Problem, Settings};
+use crate::random::stream;
+use crate::{Control, Result};
+
+/// The most flat runs that are made unasked.
+const FLAT_RESTARTS: f64 = 4.0;
+
+/// A graph is noisy if multigrid cuts this share of the weight that a random partition would.
+const NOISY: f64 = 0.1;
+
+/// The arcs that the flat runs should read in all, and the most that they may.
+const WORK: f64 = 3e9;
+const MAX_WORK: f64 = 2e10;
+
+/// A flat run takes about this many steps, divided by its speed.
+const STEPS_OF_A_RUN: f64 = 50_000.0;
+
+/// Faster flat runs than this are not worth their time.
+const MAX_SPEED: f64 = 25.0;
+
+/// Further steps of one GROW were not seen to change the result.
+const MAX_STEPS: u32 = 12;
+
+/// The iterations that stand in for a flat run on a graph that is too large for one.
+const WARM_ITERATIONS: u32 = 6;
+
+/// Collective.
+pub fn auto(problem: &Problem, settings: &Settings, control: &Control) -> Result<(Method, Run)> {
+    let coarse = settled(problem, multigrid(problem, settings.restarts, control)?, 0, control)?;
+    let noise = Cuts::of(&problem.level, &coarse.labels, problem.k, control)?.noise();
+    if noise < NOISY || !coarse.converged {
+        return Ok((Method::Multigrid, coarse));
+    }
+    let run_cost = STEPS_OF_A_RUN * step_cost(&problem.level, problem.k);
+    if run_cost / MAX_SPEED > MAX_WORK {
+        // Too large to start again: reseed the partition that there is.
+        return Ok((Method::Multigrid, settled(problem, coarse, WARM_ITERATIONS, control)?));
+    }
+    let speed = (run_cost / WORK).min(MAX_SPEED).max(settings.flat.speed);
+    let affordable = (WORK * speed / run_cost).clamp(1.0, FLAT_RESTARTS) as usize;
+    // Settling does in a few iterations what the slow end of a run would.
+    let flat = Flat { speed, tol: 3.0 * settings.flat.tol, ..settings.flat };
+    let flat =
+        problem.best_flat(settings.restarts.unwrap_or(affordable), control, |index, control| {
+            let run = problem.flat(flat, MAX_STEPS, index, control)?;
+            settled(problem, run, 0, control)
+        })?;
+    Ok(if flat.score >= coarse.score {
+        (Method::Flat, flat)
+    } else {
+        (Method::Multigrid, Run { converged: flat.converged, ..coarse })
+    })
+}
+
+/// `run` after `iterations` of reseeding and then settling, unless that lowers its modularity.
+fn settled(problem: &Problem, run: Run, iterations: u32, control: &Control) -> Result<Run> {
+    let (level, generator) = (&problem.level, &mut stream(problem.seed, u64::MAX - 1));
+    let before = problem.score(level, &run.labels, control)?;
+    let affordable = WORK / step_cost(level, problem.k);
+    let steps = Steps::Reach((affordable / 50.0).clamp(3.0, 6.0) as u32);
+    control.report("settling", 0, 0);
+    let mut reseeder = problem.reseeder(level, run.labels.clone(), generator, control);
+    reseeder.arrange()?;
+    let in_time = reseeder.ramp([0.1, 0.5], iterations, steps)?
+        && reseeder.settle((affordable / 10.0).clamp(2.0, 10.0) as u32, steps)?;
+    let (iterations, labels) = (run.iterations + reseeder.iterations, reseeder.finish()?);
+    let after = problem.score(level, &labels, control)?;
+    let (labels, score) = if after >= before { (labels, after) } else { (run.labels, before) };
+    Ok(Run { labels, score, iterations, converged: run.converged && in_time })
+}

@@ -1,0 +1,113 @@
+//! A graph as reseeding sees it: the input, or a coarse copy whose vertices are groups.
+//!
+//! Weights are read in units of the input's largest, so that no sum of them overflows.
+
+use std::borrow::Cow;
+
+use crate::graph::NONE;
+use crate::kernel::Sweep;
+use crate::kernel::block::Rows;
+use crate::{Control, Graph, Result};
+
+pub struct Level<'a> {
+    offsets: Cow<'a, [u64]>,
+    targets: Cow<'a, [u32]>,
+    weights: Option<Cow<'a, [f64]>>,
+    /// What a stored weight is multiplied by.
+    pub unit: f64,
+    /// The total weight of each row, its loop included.
+    pub strength: Vec<f64>,
+    /// One over the total of each row's stored weights.
+    pub inverse: Vec<f64>,
+    /// The input vertices in each vertex. Empty for the input.
+    sizes: Vec<u32>,
+    /// The cluster that each vertex must be in, or `NONE`. Empty if nothing is pinned.
+    pub pins: Cow<'a, [u32]>,
+}
+
+/// The arrays of a coarse level. The weight inside a group is a loop, which counts both arcs.
+#[derive(Default)]
+pub struct Contracted {
+    pub offsets: Vec<u64>,
+    pub targets: Vec<u32>,
+    pub weights: Vec<f64>,
+}
+
+impl<'a> Level<'a> {
+    /// What every level holds for a vertex, besides its row.
+    pub const BYTES: u64 = 16;
+
+    /// Collective.
+    pub fn of(graph: &'a Graph, pins: &'a [u32], control: &Control) -> Result<Self> {
+        let mut largest = if graph.is_weighted() { f64::MIN_POSITIVE } else { 1.0 };
+        for weights in graph.weights().unwrap_or_default().chunks(1 << 20) {
+            control.check()?;
+            largest = weights.iter().fold(largest, |largest, &weight| largest.max(weight));
+        }
+        let mut level = Self {
+            offsets: graph.offsets().into(),
+            targets: graph.targets().into(),
+            weights: graph.weights().map(Cow::from),
+            unit: 1.0 / largest,
+            strength: Vec::new(),
+            inverse: Vec::new(),
+            sizes: Vec::new(),
+            pins: pins.into(),
+        };
+        let (rows, unit) = (level.rows(), level.unit);
+        let mut strength = vec![0.0; level.len()];
+        Sweep::new(rows.offsets, control).run(&mut strength, 1, control, |range, out| {
+            for (span, out) in range.map(|row| rows.span(row)).zip(out) {
+                let total = |all: &[f64]| all[span.clone()].iter().map(|w| w * unit).sum();
+                *out = rows.weights.map_or(span.len() as f64, total);
+            }
+        })?;
+        (level.inverse, level.strength) = (inverses(&strength, unit), strength);
+        Ok(level)
+    }
+
+    pub fn coarse(rows: Contracted, strength: Vec<f64>, sizes: Vec<u32>, pins: Vec<u32>) -> Self {
+        Self {
+            offsets: rows.offsets.into(),
+            targets: rows.targets.into(),
+            weights: Some(rows.weights.into()),
+            unit: 1.0,
+            inverse: inverses(&strength, 1.0),
+            strength,
+            sizes,
+            pins: pins.into(),
+        }
+    }
+
+    #[inline]
+    pub fn rows(&self) -> Rows<'_> {
+        Rows { offsets: &self.offsets, targets: &self.targets, weights: self.weights.as_deref() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    pub fn num_arcs(&self) -> u64 {
+        self.targets.len() as u64
+    }
+
+    #[inline]
+    pub fn size(&self, vertex: usize) -> u32 {
+        self.sizes.get(vertex).copied().unwrap_or(1)
+    }
+
+    #[inline]
+    pub fn pin(&self, vertex: usize) -> u32 {
+        self.pins.get(vertex).copied().unwrap_or(NONE)
+    }
+
+    /// The pinned vertices, each with its cluster.
+    pub fn pinned(&self) -> impl Iterator<Item = (usize, u32)> + '_ {
+        self.pins.iter().copied().enumerate().filter(|&(_, pin)| pin != NONE)
+    }
+}
+
+fn inverses(strength: &[f64], unit: f64) -> Vec<f64> {
+    strength.iter().map(|&s| if s > 0.0 { (unit / s).min(f64::MAX) } else { 0.0 }).collect()
+}
