@@ -41,7 +41,9 @@ class Data:
     def __init__(self, name: str, noise: float = 0.0) -> None:
         import scipy.sparse
 
-        matrix = scipy.sparse.csr_array(scipy.sparse.load_npz(shared(f"data/clustering/{name}.npz")))
+        matrix = scipy.sparse.csr_array(
+            scipy.sparse.load_npz(shared(f"data/clustering/{name}.npz"))
+        )
         classes = np.loadtxt(shared(f"data/clustering/{name}.labels.txt.gz"), dtype=int)
         order = np.random.default_rng(0).permutation(len(classes))
         self.matrix = with_noise(matrix[order][:, order], noise, seed=1)
@@ -137,7 +139,13 @@ def speed(full: bool) -> None:
     d, iterations, rows = data("mnist"), 200 if full else 30, []
     flat = partial(d.cluster, "incres", speed=5, tol=0, max_iterations=iterations)
     pairs = [
-        (f"incres, {iterations} iterations", flat, "GraphLearning", partial(peers.graphlearning, iterations=iterations), 1),
+        (
+            f"incres, {iterations} iterations",
+            flat,
+            "GraphLearning",
+            partial(peers.graphlearning, iterations=iterations),
+            1,
+        ),
         ("multigrid", partial(d.cluster, "multigrid"), "pymetis", peers.metis, 5),
     ]
     for solver in peers.solvers():

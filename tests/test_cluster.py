@@ -6,14 +6,14 @@ import sys
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from graphs import random_graph, small_graphs
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import reseeding
 from scipy.sparse.csgraph import connected_components
 
 import densegraph as dg
 from densegraph._native.control import instruction_sets
+from graphs import random_graph, small_graphs
+from oracles import reseeding
 
 METHODS = ["auto", "incres", "multigrid", "pcut"]
 each_method = pytest.mark.parametrize("method", METHODS)
@@ -154,7 +154,9 @@ def test_a_grid_is_cut_into_regions_and_not_into_its_two_colours(method):
     assert dg.cluster(grid, 2, method, speed=20).normalized_cut < 0.08
 
 
-@pytest.mark.parametrize(("method", "n"), [("auto", 100_000), ("multigrid", 100_000), ("incres", 5000)])
+@pytest.mark.parametrize(
+    ("method", "n"), [("auto", 100_000), ("multigrid", 100_000), ("incres", 5000)]
+)
 def test_a_long_ring_is_cut_into_arcs(method, n):
     # The limit is far below an n x n array, and a walk underflows long before it is round.
     found = dg.cluster(ring(n), 4, method, memory_limit="64MiB", speed=20)
@@ -239,7 +241,7 @@ def test_a_memory_limit_is_refused_with_one_that_works(tmp_path):
         ({"tol": -1}, "tol must not be negative"),
         ({"restarts": 0}, "restarts must be from 1"),
         ({"pinned": {"x": 0}}, "'x' is not in the graph"),
-        ({"pinned": {0: 2}}, "label of 0 must be from 0 to 1"),
+        ({"pinned": {0: 2}}, "label of 0 must be from -1 to 1"),
         ({"pinned": [0, 1]}, "each of the 6 vertices"),
         ({"pinned": [0, 1, -2, 0, 0, 0]}, "from -1 to 1"),
     ],
@@ -251,7 +253,11 @@ def test_bad_options_are_named(options, message):
 
 @pytest.mark.parametrize(
     ("name", "purity", "method"),
-    [("optdigits", 0.975, "multigrid"), ("pendigits", 0.87, "multigrid"), ("citeseer", 0.5, "incres")],
+    [
+        ("optdigits", 0.975, "multigrid"),
+        ("pendigits", 0.87, "multigrid"),
+        ("citeseer", 0.5, "incres"),
+    ],
 )
 def test_auto_on_public_data(shared, name, purity, method):
     w = sp.load_npz(shared / f"data/clustering/{name}.npz")
@@ -279,7 +285,15 @@ def test_the_command_on_a_graph(tmp_path):
     edges.write_text("a b\nb c\na c\nc d\nd e\ne f\nd f\n")
     done = command(edges, "-k", 2, "--pin", "a=1", "-o", labels)
     assert done.returncode == 0, done.stderr
-    assert labels.read_text().split() == ["vertex,cluster", "a,1", "b,1", "c,1", "d,0", "e,0", "f,0"]
+    assert labels.read_text().split() == [
+        "vertex,cluster",
+        "a,1",
+        "b,1",
+        "c,1",
+        "d,0",
+        "e,0",
+        "f,0",
+    ]
     refused = command(edges, "-k", 7)
     assert refused.returncode == 2 and "number of vertices (6)" in refused.stderr
 

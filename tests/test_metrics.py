@@ -3,11 +3,11 @@ from collections import Counter
 import networkx as nx
 import numpy as np
 import pytest
-from graphs import random_graph, small_graphs
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import densegraph as dg
+from graphs import random_graph, small_graphs
 
 
 @given(small_graphs(), st.integers(1, 5), st.integers(0, 99), st.sampled_from([0.0, 1.0, 2.5]))

@@ -21,7 +21,6 @@ __all__ = ["Clustering", "cluster"]
 
 METHODS = ("auto", "incres", "multigrid", "pcut")
 PROPAGATIONS = ("walk", "diffusion", "symmetric", "pagerank")
-_FREE = np.iinfo(np.uint32).max
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,24 +63,25 @@ class Options(NamedTuple):
     seed: int
 
 
-def _pins_by_name(graph: Graph, pinned: Mapping[Any, int], k: int) -> NDArray[np.uint32]:
-    pins, left = np.full(graph.num_vertices, _FREE, dtype=np.uint32), dict(pinned)
+def _pins_by_name(graph: Graph, left: dict[Any, int], k: int) -> NDArray[np.uint32]:
+    pins = np.full(graph.num_vertices, -1, dtype=np.int32)
     names, batch = graph.names, 1 << 16
     for start in range(0, len(names), batch):
         for position, name in enumerate(names[start : start + batch].tolist(), start):
             if name in left:
-                pins[position] = _checks.integer(f"the label of {name!r}", left.pop(name), 0, k - 1)
+                label = left.pop(name)
+                pins[position] = _checks.integer(f"the label of {name!r}", label, -1, k - 1)
     if left:
         raise InputError(f"the pinned vertex {next(iter(left))!r} is not in the graph")
-    return pins
+    return pins.view(np.uint32)
 
 
 def _pins(graph: Graph, pinned: Mapping[Any, int] | ArrayLike | None, k: int) -> NDArray[np.uint32]:
     """The cluster that each vertex must be in, or an empty array."""
     if pinned is None:
         return np.empty(0, dtype=np.uint32)
-    if isinstance(pinned, Mapping):
-        return _pins_by_name(graph, pinned, k)
+    if hasattr(pinned, "items"):  # A pandas Series also goes by its index.
+        return _pins_by_name(graph, dict(pinned.items()), k)
     try:
         labels = np.asarray(pinned)
     except ValueError:
