@@ -1,12 +1,15 @@
+import json
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 import scipy.linalg
-from graphs import random_graph, small_graphs
 from hypothesis import given
 
 import densegraph as dg
+from graphs import random_graph, small_graphs
 
 
 def check(matrix, found):
@@ -92,3 +95,10 @@ def test_the_time_limit_is_reported():
 def test_bad_options(option):
     with pytest.raises(dg.InputError, match=next(iter(option))):
         dg.dominant_sets(np.zeros((2, 2)), **option)
+
+
+def test_the_command_names_the_members(tmp_path):
+    (tmp_path / "edges.txt").write_text("a b 2\nb c 2\nc a 2\nc d 1\nd e 1\n")
+    arguments = ["dominant", tmp_path / "edges.txt", "--json"]
+    printed = json.loads(subprocess.check_output([sys.executable, "-m", "densegraph", *arguments]))
+    assert [sorted(one["vertices"]) for one in printed["sets"]] == [["a", "b", "c"], ["d", "e"]]

@@ -5,10 +5,10 @@ import pickle
 
 import numpy as np
 import pytest
-from graphs import random_graph
 
 import densegraph as dg
 from densegraph._runtime import running
+from graphs import random_graph
 
 
 def random_edges(n, count, orders, seed):

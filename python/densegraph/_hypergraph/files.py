@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from .. import _checks
 from .._errors import InputError
+from .._read import read_lines
 
 _HMETIS_NAME = re.compile(r"\.(hgr|hmetis)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
@@ -37,16 +38,9 @@ def parse(path: str | os.PathLike[str], format: str | None) -> Listed:
         format = "hmetis" if _HMETIS_NAME.search(os.fsdecode(path)) else "lines"
     reader = _hmetis if _checks.choice("format", format, ("hmetis", "lines")) == "hmetis" else _list
     try:
-        return reader(_content(_read_lines(path)))
+        return reader(_content(read_lines(path)))
     except _LineError as error:
         raise InputError(f"{os.fsdecode(path)}, line {error.args[0]}: {error.args[1]}") from None
-
-
-def _read_lines(path: str | os.PathLike[str]) -> list[str]:
-    import gzip
-
-    with (gzip.open if os.fsdecode(path).endswith(".gz") else open)(path, "rb") as file:
-        return file.read().decode("utf-8-sig").splitlines()
 
 
 def _content(lines: Iterable[str]) -> _Lines:

@@ -1,0 +1,57 @@
+"""``densegraph dominant``."""
+
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from ..._dominant import dominant_sets
+from ..command import command
+from ..console import note, preview
+from ..options import Run, TimeLimit
+from ..report import Report
+from ..sources import GraphSource
+
+_SHOWN = 20
+
+
+@command()
+def dominant(
+    source: GraphSource,
+    run: Run,
+    max_sets: Annotated[
+        int | None, typer.Option("--max-sets", "-k", help="Stop after this many sets.")
+    ] = None,
+    min_size: Annotated[int, typer.Option(help="Leave out smaller sets.")] = 2,
+    time_limit: TimeLimit = None,
+) -> Report:
+    """Peel dense clusters (dominant sets) from a weighted graph, one after another.
+
+    \b
+    Examples:
+      densegraph dominant similarities.csv -k 10
+      densegraph dominant edges.txt --min-size 5 -o sets.csv
+    """
+    graph = source.load(**run.options())
+    found = dominant_sets(
+        graph, max_sets=max_sets, min_size=min_size, time_limit=time_limit, **run.options()
+    )
+    if not found.converged:
+        note("warning: the time limit or a cap on steps cut the search short")
+    if len(found) > _SHOWN:
+        note(f"the table shows {_SHOWN} of {len(found):,} sets; -o and --json give all")
+    weights = np.zeros(graph.num_vertices)
+    for one in found:
+        weights[one.indices] = one.weights
+    fields = ("size", "cohesiveness", "vertices", "weights")
+    sets = [{field: getattr(one, field) for field in fields} for one in found]
+    return Report(
+        data={"sets": sets, "converged": found.converged},
+        columns=["set", "size", "cohesiveness", "vertices"],
+        rows=[
+            (number, one.size, one.cohesiveness, preview(one.vertices))
+            for number, one in enumerate(found.sets[:_SHOWN])
+        ],
+        records={"vertex": graph.names, "set": found.labels, "weight": weights},
+        draw=lambda plot, ax: plot.cluster_adjacency(graph, found.labels, ax=ax),
+    )

@@ -1,0 +1,227 @@
+//! Structures and outliers as a mixture, refitted by expectation-maximisation.
+//!
+//! A structure's residuals follow a Student distribution with a scale of its own, and outliers are
+//! uniform. Points near two structures count towards both by their odds, so a refit is not pulled
+//! towards a crossing, and the likelihood says whether one more structure pays.
+
+use rayon::prelude::*;
+
+use super::Problem;
+use crate::{Control, Result};
+
+/// A structure's scale stays between these, so the threshold sets the finest detail as well.
+const MIN_SCALE: f64 = 1.0 / 16.0;
+const MAX_SCALE: f64 = 0.5;
+
+/// Farther points have no say in a fit.
+pub(super) const CUT: f64 = 2.0;
+
+/// A structure claims the points within this many of its scales.
+const CLAIM: f64 = 3.0;
+
+/// The surroundings with which a structure's band is compared end here.
+const SHELL: f64 = 4.0;
+
+#[derive(Clone)]
+pub struct Structure {
+    pub params: Vec<f64>,
+    pub scale: f64,
+    /// The part of the points that it explains.
+    pub share: f64,
+    pub(super) residuals: Vec<f64>,
+    /// At each point, its prior times its density relative to that of outliers.
+    pub(super) odds: Vec<f64>,
+}
+
+impl Structure {
+    pub fn new(params: Vec<f64>, scale: f64, share: f64) -> Self {
+        let scale = scale.clamp(MIN_SCALE, MAX_SCALE);
+        Self { params, scale, share, residuals: Vec::new(), odds: Vec::new() }
+    }
+}
+
+#[derive(Clone)]
+pub struct Mixture<'a> {
+    pub problem: Problem<'a>,
+    pub structures: Vec<Structure>,
+    /// The odds of all structures and of being an outlier, added up at each point.
+    pub totals: Vec<f64>,
+    pub tails: Tails,
+}
+
+/// A residual of `u` scales has the density `peak / scale^directions / (1 + u^2 / freedom)^power`,
+/// relative to that of an outlier.
+#[derive(Clone, Copy)]
+pub struct Tails {
+    peak: f64,
+    freedom: f64,
+    power: i32,
+    directions: i32,
+}
+
+impl Tails {
+    /// With 4 or 5 degrees of freedom. The residuals of outliers spread evenly up to `extent`.
+    fn new(problem: Problem, extent: f64) -> Self {
+        let directions = problem.model.codimension() as i32;
+        let power = (directions + 5) / 2;
+        let freedom = f64::from(2 * power - directions);
+        let ring = |u: f64| u.powi(directions - 1) * (1.0 + u * u / freedom).powi(-power);
+        let area: f64 = (0..1000).map(|step| ring((f64::from(step) + 0.5) / 20.0) / 20.0).sum();
+        let peak = extent.clamp(SHELL, 1e6).powi(directions) / (area * f64::from(directions));
+        Self { peak, freedom, power, directions }
+    }
+
+    /// The density of a residual, at this scale.
+    #[inline(always)]
+    pub fn density(self, scale: f64) -> impl Fn(f64) -> f64 {
+        let peak = (0..self.directions).fold(self.peak, |peak, _| peak / scale);
+        let unit = 1.0 / (self.freedom * scale * scale);
+        move |residual| {
+            let base = 1.0 + residual * residual * unit;
+            peak / if self.power == 3 { base * base * base } else { base.powi(self.power) }
+        }
+    }
+}
+
+impl<'a> Mixture<'a> {
+    /// All outliers.
+    pub fn new(problem: Problem<'a>, extent: f64) -> Self {
+        let tails = Tails::new(problem, extent);
+        Self { problem, structures: Vec::new(), totals: vec![1.0; problem.count()], tails }
+    }
+
+    /// Makes room for `structure` among the shares. `weigh` must follow.
+    pub fn push(&mut self, mut structure: Structure, control: &Control) -> Result<()> {
+        structure.residuals = self.problem.residuals(&structure.params, control)?;
+        let taken = structure.share + self.structures.iter().map(|s| s.share).sum::<f64>();
+        self.structures.push(structure);
+        self.structures.iter_mut().for_each(|structure| structure.share /= taken.max(1.0));
+        Ok(())
+    }
+
+    /// The expectation step, with the same prior at every point.
+    pub fn weigh(&mut self) {
+        let taken: f64 = self.structures.iter().map(|structure| structure.share).sum();
+        self.totals.fill((1.0 - taken).max(1.0 / self.problem.count() as f64));
+        for structure in &mut self.structures {
+            structure.odds.clear();
+            structure.odds.resize(self.totals.len(), structure.share);
+        }
+        self.weigh_priors();
+    }
+
+    /// The expectation step, once `odds` hold the structures' priors and `totals` the outliers'.
+    pub fn weigh_priors(&mut self) {
+        for Structure { scale, residuals, odds, .. } in &mut self.structures {
+            let density = self.tails.density(*scale);
+            for ((odds, total), &residual) in odds.iter_mut().zip(&mut self.totals).zip(&*residuals)
+            {
+                *odds *= if residual < CUT { density(residual) } else { 0.0 };
+                *total += *odds;
+            }
+        }
+    }
+
+    /// The maximisation step.
+    pub fn refit(&mut self, control: &Control) -> Result<()> {
+        let (problem, totals, Tails { freedom, power, .. }) =
+            (self.problem, &self.totals, self.tails);
+        let structures = self.structures.par_iter_mut().with_min_len(problem.calls_per_task());
+        structures.try_for_each(|structure| {
+            let Structure { scale, residuals, odds, .. } = &*structure;
+            let rows = rows_where(totals.len(), |row| odds[row] > 1e-3 * totals[row]);
+            let (mut weights, mut mass, mut squares) = (Vec::with_capacity(rows.len()), 0.0, 0.0);
+            for &row in &rows {
+                let (belief, square) = (odds[row] / totals[row], residuals[row] * residuals[row]);
+                let weight = belief * f64::from(2 * power) / (freedom + square / (scale * scale));
+                weights.push(weight);
+                (mass, squares) = (mass + belief, squares + weight * square);
+            }
+            // The fit has used up a sample's worth of freedom.
+            let free = (mass - problem.model.sample_size() as f64).max(1.0);
+            let scale = (squares / (free * problem.model.codimension() as f64)).sqrt();
+            structure.scale = scale.clamp(MIN_SCALE, MAX_SCALE);
+            structure.share = mass / totals.len() as f64;
+            if let Some(params) = problem.fit(&rows, &weights)? {
+                structure.residuals = problem.residuals(&params, control)?;
+                structure.params = params;
+            }
+            Ok(())
+        })
+    }
+
+    pub fn iterate(&mut self, iterations: usize, control: &Control) -> Result<()> {
+        self.weigh();
+        for _ in 0..iterations {
+            self.refit(control)?;
+            self.weigh();
+        }
+        Ok(())
+    }
+
+    pub fn log_likelihood(&self) -> f64 {
+        self.totals.iter().map(|total| total.ln()).sum()
+    }
+
+    /// For each point, the likeliest of the structures that are within the threshold.
+    pub fn labels(&self) -> Vec<Option<usize>> {
+        let likeliest = |row: usize| {
+            let near = self.structures.iter().enumerate().filter(|s| s.1.residuals[row] < 1.0);
+            near.max_by(|a, b| a.1.odds[row].total_cmp(&b.1.odds[row])).map(|best| best.0)
+        };
+        (0..self.totals.len()).map(likeliest).collect()
+    }
+
+    /// The structure with the least contrast, if that is under `required`. A small one has none.
+    pub fn faintest(&self, required: f64) -> Option<usize> {
+        let claims = |s: &Structure, row: usize| s.residuals[row] < (CLAIM * s.scale).min(1.0);
+        let claimants = |row| self.structures.iter().filter(|s| claims(s, row)).count();
+        let claimants: Vec<usize> = (0..self.totals.len()).map(claimants).collect();
+        let contrasts = self.structures.iter().map(|s| {
+            let free = rows_where(claimants.len(), |row| claimants[row] == claims(s, row).into());
+            let around = free.iter().map(|&row| s.residuals[row]).filter(|&r| r < SHELL);
+            let size = s.residuals.iter().filter(|&&residual| residual < 1.0).count();
+            let large = size >= self.problem.min_size;
+            if large { self.contrast(&around.collect::<Vec<_>>(), free.len()) } else { 0.0 }
+        });
+        let faint = contrasts.enumerate().filter(|contrast| contrast.1 < required);
+        faint.min_by(|a, b| a.1.total_cmp(&b.1)).map(|least| least.0)
+    }
+
+    /// How far a structure stands out. Of the `pool` points that no other
+    /// structure claims, `around` has the residuals of those in its surroundings.
+    ///
+    /// This is the logarithm of the odds against so many of them lying so near by chance, over that
+    /// of the number of samples that could be tried. Above 1, chance is not to blame. Unlike the
+    /// likelihood, it does not assume that outliers are uniform everywhere.
+    fn contrast(&self, around: &[f64], pool: usize) -> f64 {
+        let (model, sample) = (self.problem.model, self.problem.model.sample_size());
+        let within = |band: f64| around.iter().filter(|&&residual| residual < band).count();
+        if within(1.0) <= sample {
+            return 0.0;
+        }
+        let trials = (around.len() - sample) as f64;
+        let surprise = |step: i32| {
+            let band = std::f64::consts::FRAC_1_SQRT_2.powi(step);
+            let near = within(band).saturating_sub(sample) as f64;
+            let expected = trials * (band / SHELL).powi(model.codimension() as i32);
+            let term =
+                |seen: f64, due: f64| if seen > 0.0 { seen * (seen / due).ln() } else { 0.0 };
+            let divergence = term(near, expected) + term(trials - near, trials - expected);
+            if near > expected { divergence } else { 0.0 }
+        };
+        let samples: f64 = (0..sample).map(|i| ((pool - i) as f64 / (i + 1) as f64).ln()).sum();
+        (0..7).map(surprise).fold(0.0, f64::max) / (samples + 1.0)
+    }
+}
+
+/// The rows that pass `test`, found without a branch to mispredict.
+pub(super) fn rows_where(count: usize, test: impl Fn(usize) -> bool) -> Vec<usize> {
+    let (mut rows, mut found) = (vec![0; count], 0);
+    for row in 0..count {
+        rows[found] = row;
+        found += usize::from(test(row));
+    }
+    rows.truncate(found);
+    rows
+}

@@ -1,0 +1,156 @@
+import itertools
+import math
+import pickle
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+from scipy.spatial.transform import Rotation
+
+import densegraph as dg
+
+
+def random_tree(n, seed):
+    rng = np.random.default_rng(seed)
+    return [-1, *(int(rng.integers(node)) for node in range(1, n))]
+
+
+def shuffled(parents, seed):
+    new = np.random.default_rng(seed).permutation(len(parents))
+    result = np.empty_like(new)
+    result[new] = [-1 if parent < 0 else new[parent] for parent in parents]
+    return result
+
+
+def is_isomorphism(a, b, pairs):
+    """One to one, with one top pair, below which parents go to parents."""
+    image = dict(pairs)
+    one_to_one = len(pairs) == len(image) == len(set(image.values()))
+    return one_to_one and sum(image.get(a[u]) != b[w] for u, w in pairs) == 1
+
+
+def all_maximal_matches(a, b):
+    everything = list(itertools.product(range(len(a)), range(len(b))))
+    level, maximal = {frozenset([pair]) for pair in everything}, set()
+    while level:
+        grown = set()
+        for match in level:
+            larger = (match | {pair} for pair in everything if pair not in match)
+            larger = {one for one in larger if is_isomorphism(a, b, one)}
+            grown |= larger
+            maximal |= set() if larger else {match}
+        level = grown
+    return maximal
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_tree_matches_against_brute_force(seed):
+    a, b = random_tree(1 + seed % 7, seed), shuffled(random_tree(7, 100 + seed), seed)
+    expected = all_maximal_matches(a, b)
+    most = max(map(len, expected))
+    for k in (1, 8, len(expected) + 1):
+        found = dg.match_trees(a, b, k, seed=seed)
+        matches = {frozenset(match.pairs) for match in found}
+        assert matches <= expected and len(matches) == len(found) == min(k, len(expected))
+        assert found[0].size == most
+        assert all(match.optimal == (match.size == most) for match in found)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_shuffled_copy_matches_whole(seed):
+    a = random_tree(40, seed)
+    b = shuffled(a, seed)
+    found = dg.match_trees(a, b)
+    assert (len(found), found[0].size, found[0].cost) == (8, 40, 0)
+    assert all(is_isomorphism(a, b, match.pairs) for match in found)
+    assert pickle.loads(pickle.dumps(found)) == found == dg.match_trees(a, b, threads=1)
+
+
+def test_every_form_of_a_tree_keeps_its_names():
+    down = nx.DiGraph([("r", "x"), ("r", "y"), ("x", "z")])
+    expected = (("r", 0), ("x", 2), ("y", 1), ("z", 3))
+    for tree in (down, down.reverse(), {"r": None, "x": "r", "y": "r", "z": "x"}):
+        assert dg.match_trees(tree, [0, 0, 0, 2])[0].pairs == expected
+    assert dg.match_trees(nx.Graph(down), [-1, 0, 0, 2], roots=("r", None))[0].pairs == expected
+
+
+def test_the_shock_cost_by_hand_and_as_a_ranking():
+    short, long = [[0, 0, 2], [3, 4, 4]], [[0, 0, 1], [0, 5, 4], [0, 10, 8]]
+    cost = dg.shock_cost([None, short, long], [None, long], length=2, radius=1, size=1)
+    # The three radii 1, 4, 8 meet 2, 4, 4.
+    node = 0.5 * 5 / 10 + 0.25 * math.sqrt((0.25 + 0 + 0.25) / 3)
+    assert cost(((0, 0), (1, 1))) == pytest.approx(node / 2 + 0.25 * (1 - 4 / 5))
+    found = dg.match_trees([-1, 0, 0], [-1, 0], cost=cost)
+    assert found[0].pairs == ((0, 0), (2, 1))
+    assert [match.cost for match in found] == sorted(cost(match.pairs) for match in found)
+
+
+@pytest.mark.parametrize(
+    ("tree", "options", "message"),
+    [
+        ([], {}, "no nodes"),
+        ([-1, -1], {}, "one root"),
+        ([-1, 2, 1], {}, "cut off from the root"),
+        ([-1, 5], {}, "unknown parent 5"),
+        ([-1, np.nan], {}, "not an integer"),
+        (7, {}, "list of parents"),
+        (nx.path_graph(3), {}, "roots="),
+        (nx.cycle_graph(3), {}, "not one tree"),
+        ([-1], {"roots": (4, 0)}, "not a node"),
+        ([-1], {"k": 0}, "k must"),
+        ([-1], {"cost": lambda pairs: np.nan}, "return a number"),
+        ([-1, 0], {"cost": dg.shock_cost([None], [None])}, "no shocks"),
+        ([-1] + [0] * 5000, {}, "over the limit"),
+    ],
+)
+def test_bad_trees(tree, options, message):
+    with pytest.raises(dg.InputError, match=message):
+        dg.match_trees(tree, [-1, 0], **options)
+
+
+@pytest.mark.parametrize(("count", "inliers"), [(5000, 250), (1000, 10)])
+def test_inliers_are_recovered(count, inliers):
+    rng = np.random.default_rng(count)
+    a, moved = rng.random((2, count, 3))
+    true = np.sort(rng.choice(count, inliers, replace=False))
+    moved[true] = a[true] + rng.uniform(-1, 1, (inliers, 3)) * 0.005 / math.sqrt(3)
+    found = dg.match_points(a, Rotation.from_rotvec([1, 2, 3]).apply(moved) + 5, tolerance=0.01)
+    assert found.optimal and np.array_equal(found.indices, true)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_point_matches_against_networkx(seed):
+    rng = np.random.default_rng(seed)
+    a, b = rng.integers(0, 9, (2, 25, 2)).astype(float)
+    pairs = rng.integers(0, 25, (300, 2))
+    u, w = pairs.T
+    agree = np.abs(cdist(a[u], a[u]) - cdist(b[w], b[w])) <= 0.3
+    agree &= (u[:, None] != u) & (w[:, None] != w)
+    found = dg.match_points(a, b, pairs, tolerance=0.3)
+    assert found.size == found.upper_bound == max(map(len, nx.find_cliques(nx.Graph(agree))))
+    assert agree[np.ix_(found.indices, found.indices)].sum() == found.size * (found.size - 1)
+    assert np.array_equal(found.pairs, pairs[found.indices])
+
+
+def test_few_and_repeated_pairs():
+    same = np.zeros((3, 2))
+    assert dg.match_points(same, same, [], tolerance=1).size == 0
+    assert dg.match_points(same, same, [(0, 1)] * 4, tolerance=1).pairs.tolist() == [[0, 1]]
+    assert dg.match_points(same, same, tolerance=1).size == 3
+
+
+@pytest.mark.parametrize(
+    ("b", "pairs", "message"),
+    [
+        ([[0, 0], [1, np.nan]], None, "b has nan in row 1"),
+        (np.zeros((2, 3)), None, "columns"),
+        (np.zeros((3, 2)), None, "equal lengths"),
+        (np.zeros((3, 2)), [(0, 0), (2, 1)], "pair 1 names row 2 of a"),
+        (np.zeros((3, 2)), [(0, -1)], "row -1 of b"),
+        (np.zeros((3, 2)), [(0.5, 1)], "integers"),
+    ],
+)
+def test_bad_points(b, pairs, message):
+    with pytest.raises(dg.InputError, match=message):
+        dg.match_points(np.zeros((2, 2)), b, pairs, tolerance=1)
