@@ -11,7 +11,8 @@ use rayon::prelude::*;
 
 use super::{Graph, MAX_VERTICES};
 use crate::{Control, Error, Result};
-use sort::{Entry, sort};
+use sort::Entry;
+pub(crate) use sort::sort_by_key;
 
 /// The entries between two checks for cancellation.
 const STRIDE: usize = 1 << 16;
@@ -158,7 +159,7 @@ fn to_rows<E: Entry>(
     });
     fault.map_or(Ok(()), Err)?;
     control.report("sorting edges", 0, 0);
-    sort(&mut list, control)?;
+    sort_by_key(&mut list, &E::key, control)?;
 
     let mut offsets = Vec::new();
     offsets.try_reserve_exact(n + 1).map_err(|_| {

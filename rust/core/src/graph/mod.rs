@@ -15,6 +15,7 @@ mod induced;
 use std::ops::Range;
 
 pub use buffer::Buffer;
+pub(crate) use build::sort_by_key;
 pub use build::{Cleaning, Duplicates, EdgeList, Edges};
 pub use components::Components;
 pub use cores::Cores;

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::lines::shown;
-use super::numbers::integer;
+use super::numbers::{integer, is_number};
 use super::{Batch, Direction, EdgeStream, Ends, Format, NameIndex, Names, Options, Vertices};
 use crate::graph::{Duplicates, EdgeList};
 use crate::{Control, Error, Graph, Result};
@@ -78,15 +78,16 @@ pub fn read(
     })
 }
 
-/// A few texts among many numbers are more often damage than names.
+/// Texts among many integers, and numbers that are not integers, are more often mishaps than names.
 fn stray_text(names: &Names) -> Option<String> {
     let Names::Texts(texts) = names else { return None };
-    let strays = || texts.iter().filter(|text| integer(text.as_bytes()).is_none());
-    let is_padded = |text: &&str| text.bytes().all(|byte| byte.is_ascii_digit());
-    let example = strays().find(|text| !is_padded(text))?;
-    (strays().count() * 5 <= texts.len()).then(|| {
-        let example = shown(example.as_bytes());
-        format!("most ids are integers but {example} is not, so all are read as text")
+    let others = || texts.iter().map(str::as_bytes).filter(|id| !id.iter().all(u8::is_ascii_digit));
+    let strays = || others().filter(|id| integer(id).is_none());
+    let example = shown(strays().next()?);
+    (strays().count() * 5 <= texts.len() || strays().all(is_number)).then(|| {
+        format!(
+            "the ids look like numbers, but {example} is not an integer, so all are read as text"
+        )
     })
 }
 
@@ -149,7 +150,7 @@ impl Collector {
         control.report("numbering vertices", 0, 0);
         let words = self.largest as usize / 64 + 1;
         if self.index.is_some() || words as u64 > self.count / 8 + 1024 {
-            let (names, positions) = self.take_index(control)?.finish();
+            let (names, positions) = self.take_index(control)?.into_sorted(control)?;
             self.list.update(control, |id| *id = positions[*id as usize])?;
             return Ok(names);
         }

@@ -153,6 +153,15 @@ pub(super) fn paired_ends(names: &[String]) -> Option<([usize; 2], String)> {
     })
 }
 
+fn is_node_table(names: &[String]) -> bool {
+    matches!(names, [id, label, ..] if key(id) == "id" && is_in(&key(label), "label name"))
+}
+
+/// Whether these names can be a header but hardly an edge.
+pub(super) fn is_header_only(names: &[String]) -> bool {
+    is_node_table(names) || names.iter().skip(2).any(|name| key(name) == "weight")
+}
+
 /// Where an edge table has what, as indices from 0.
 #[derive(Clone, Copy, Debug)]
 pub struct EdgeColumns {
@@ -185,15 +194,14 @@ impl EdgeColumns {
                 let is_row_id = |at: usize| width > 2 && is_in(&key(name(at)), "id edgeid index");
                 let mut free =
                     filled.clone().filter(|&at| !is_row_id(at) && key(name(at)) != "weight");
-                let is_node_table = key(name(0)) == "id" && is_in(&key(name(1)), "label name");
-                if by_name.is_none() && is_node_table {
+                if by_name.is_none() && is_node_table(header) {
                     return Err("this is a table of vertices, not of edges; if it has edges, \
                                 name their two ends with columns="
                         .into());
                 }
                 by_name.or_else(|| Some([free.next()?, free.next()?])).ok_or(
-                    "an edge needs two columns; if others than a comma, semicolon, tab or space \
-                     separate them, pass delimiter=",
+                    "an edge needs two columns; pass delimiter= if they are not separated by a comma, \
+                     a semicolon, a tab or spaces",
                 )?
             }
         };

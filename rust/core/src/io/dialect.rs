@@ -240,6 +240,15 @@ pub(super) fn usual_width(rows: &[Row]) -> usize {
     counts.into_iter().max_by_key(|entry| entry.1).map_or(0, |entry| entry.0)
 }
 
+/// Whether nine in ten of the `cells` pass `test`.
+pub(super) fn nearly_all<'a>(
+    cells: impl Iterator<Item = &'a [u8]>,
+    test: impl Fn(&[u8]) -> bool,
+) -> bool {
+    let (passed, all) = cells.fold((0, 0), |(p, a), cell| (p + usize::from(test(cell)), a + 1));
+    all > 0 && 10 * passed >= 9 * all
+}
+
 /// Whether a cell is the label of a row of totals.
 pub(super) fn is_total(cell: &[u8]) -> bool {
     ["total", "totals", "grand total", "sum"]

@@ -7,7 +7,7 @@ use super::names::TextIndex;
 use super::numbers::{self, real};
 use super::source::Source;
 use super::{Batch, Column, Direction, EdgeStream, Format, Header, Names, Texts, Vertices, Weight};
-use crate::Result;
+use crate::{Control, Error, Result};
 
 #[derive(Clone, Copy)]
 pub(super) struct Edge {
@@ -23,10 +23,11 @@ pub(super) fn stream(
     mut edges: Vec<Edge>,
     weight: Option<String>,
     warnings: Vec<String>,
-) -> EdgeStream {
+    control: &Control,
+) -> Result<EdgeStream> {
     let vertices = match vertices {
         Vertices::Named(names @ Names::Integers(_)) => {
-            let (names, positions) = names.sorted();
+            let (names, positions) = names.sorted(control)?;
             edges
                 .iter_mut()
                 .for_each(|edge| edge.ends = edge.ends.map(|at| positions[at as usize]));
@@ -37,7 +38,7 @@ pub(super) fn stream(
     let directed = edges.iter().any(|edge| edge.directed);
     let direction = if directed { Direction::Directed } else { Direction::Undirected };
     let mut batch = Batch::new(weight.is_some());
-    EdgeStream::new(Header { format, vertices, direction, weight }, move |_, sink| {
+    Ok(EdgeStream::new(Header { format, vertices, direction, weight }, move |_, sink| {
         for Edge { ends: [from, to], weight, directed: is_arc } in edges {
             batch.push([from, to], weight);
             if directed && !is_arc && from != to {
@@ -46,7 +47,7 @@ pub(super) fn stream(
             batch.flush_if_full(sink)?;
         }
         sink(batch).map(|()| warnings)
-    })
+    }))
 }
 
 /// The labels as names, if there are `count` of them and no two are equal.
@@ -80,6 +81,7 @@ pub(super) struct Document {
     /// The edge and the attribute of each value.
     owners: Vec<(usize, u32)>,
     values: Texts,
+    pub warnings: Vec<String>,
 }
 
 impl Document {
@@ -111,25 +113,26 @@ impl Document {
         self.values.push(value.trim());
     }
 
-    /// Fails with a place in the text and the cause.
+    /// `fail` makes the error for a place in the text.
     pub fn finish(
         mut self,
         format: Format,
         weight: &Weight,
-        mut warnings: Vec<String>,
-        note: impl Fn(&str) -> String,
-    ) -> std::result::Result<EdgeStream, (usize, String)> {
+        source: &Source,
+        fail: impl Fn(usize, String) -> Error,
+        control: &Control,
+    ) -> Result<EdgeStream> {
         let id = |number: u32| self.ids.texts.get(number as usize);
         let attributes: Vec<String> = self.attributes.texts.iter().map(String::from).collect();
         let chosen = match weight {
             Weight::Column(Column::Name(_)) if self.edges.is_empty() => None,
-            _ => weight.of_attributes(&attributes).map_err(|cause| (0, cause))?,
+            _ => weight.of_attributes(&attributes).map_err(|cause| fail(0, cause))?,
         };
         for (&(edge, attribute), text) in self.owners.iter().zip(self.values.iter()) {
             if Some(attribute as usize) == chosen {
                 let ends = self.edges[edge].ends.map(|end| id(end).as_bytes());
                 let value = numbers::weight(real(text.as_bytes()), text.as_bytes(), ends);
-                self.edges[edge].weight = value.map_err(|cause| (self.places[edge], cause))?;
+                self.edges[edge].weight = value.map_err(|cause| fail(self.places[edge], cause))?;
             }
         }
         let mut positions = vec![None; self.is_declared.len()];
@@ -137,18 +140,18 @@ impl Document {
         for (edge, &place) in self.edges.iter_mut().zip(&self.places) {
             for end in &mut edge.ends {
                 let unknown =
-                    || (place, format!("no node has the id {}", shown(id(*end).as_bytes())));
+                    || fail(place, format!("no node has the id {}", shown(id(*end).as_bytes())));
                 *end = positions[*end as usize].ok_or_else(unknown)?;
             }
         }
         let labels = distinct(self.labels.iter().map(String::as_str), self.nodes.len());
         if labels.is_none() && !self.labels.is_empty() {
-            warnings.push(note(REPEATED_LABELS));
+            self.warnings.push(source.note(REPEATED_LABELS));
         }
         let names =
             labels.unwrap_or_else(|| Names::of(self.nodes.iter().map(|&n| id(n)).collect()));
         let weight = chosen.map(|at| format!("the attribute {}", shown(attributes[at].as_bytes())));
-        Ok(stream(format, Vertices::Named(names), self.edges, weight, warnings))
+        stream(format, Vertices::Named(names), self.edges, weight, self.warnings, control)
     }
 }
 

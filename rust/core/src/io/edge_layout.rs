@@ -1,18 +1,14 @@
 //! Works out an edge table from its first rows: its title, header, columns and kind of ids.
 
-use std::collections::HashMap;
-
-use super::columns::{describe, key, named_ends, paired_ends};
-use super::dialect::{Dialect, Row, Sample, usual_width};
-use super::lines::{shown, words};
+use super::columns::{describe, key};
+use super::dialect::{Dialect, Row, Sample, nearly_all, usual_width};
+use super::edge_header::{commented_header, find_header};
+use super::lines::{Lines, line_ends, words};
 use super::matrix_market::counts;
-use super::numbers::{Decimal, is_missing, is_number, natural, starts_as_number, whole};
+use super::numbers::{Decimal, integer, is_missing, is_number, natural, starts_as_number, whole};
 use super::source::Source;
-use super::{EdgeColumns, Options, Weight};
-use crate::Result;
-
-/// The most rows above a header.
-const TITLE_ROWS: usize = 30;
+use super::{Column, EdgeColumns, Options, Weight};
+use crate::{Error, Result};
 
 pub(super) struct Layout {
     pub dialect: Dialect,
@@ -27,19 +23,19 @@ pub(super) struct Layout {
     pub widths: std::ops::RangeInclusive<usize>,
     /// Whether the ids are whole numbers, but for mishaps.
     pub numbered: bool,
+    /// Whether none is written as an integer. Otherwise `1.000` may well be a thousand.
+    pub floats: bool,
     /// Whether sources and targets are numbered apart, as in KONECT's bipartite graphs.
     pub two_mode: bool,
     /// The column in which Gephi marks an edge as undirected, if direction is kept.
     pub kind: Option<usize>,
     /// The number of edges that a comment declares.
     pub declared: Option<u64>,
+    /// The second number of a first row that may count the vertices and the edges.
+    pub counted: Option<u64>,
+    /// The header, which files that were joined repeat.
+    pub header: Vec<String>,
     pub warnings: Vec<String>,
-}
-
-/// Whether nine in ten of the `cells` pass `test`.
-fn nearly_all<'a>(cells: impl Iterator<Item = &'a [u8]>, test: impl Fn(&[u8]) -> bool) -> bool {
-    let (passed, all) = cells.fold((0, 0), |(p, a), cell| (p + usize::from(test(cell)), a + 1));
-    all > 0 && 10 * passed >= 9 * all
 }
 
 impl Layout {
@@ -47,6 +43,9 @@ impl Layout {
     pub fn of(source: &mut Source, options: &Options) -> Result<Self> {
         let mut sample = Sample::take(source, options)?;
         sample.dialect.marked_names = has_marked_names(&sample);
+        if sample.text.trim_ascii().is_empty() {
+            return Err(Error::input(source.note("the file is empty")));
+        }
         let all = sample.rows();
         let mut warnings = Vec::new();
         let (header, first) = find_header(&all, options.header, &mut warnings);
@@ -82,23 +81,20 @@ impl Layout {
         let has_dictionaries =
             width == 3 && rows.first().is_some_and(|r| r.cell(2).starts_with(b"{"));
         let attribute = match &options.weight {
-            Weight::Auto if has_dictionaries => {
-                let has_weight = |row: &Row| row.texts().concat().contains("'weight':");
-                rows.iter().any(has_weight).then(|| "weight".to_owned())
-            }
-            Weight::Column(super::Column::Name(name)) if has_dictionaries => Some(name.clone()),
+            Weight::Auto if has_dictionaries => Some("weight".to_owned()),
+            Weight::Column(Column::Name(name)) if has_dictionaries => Some(name.clone()),
             _ => None,
         };
         let konect = sample.comments().next().map(|line| words(line).take(3).collect::<Vec<_>>());
         let konect = konect.filter(|w| w.len() == 2 && matches!(w[0], b"sym" | b"asym" | b"bip"));
         let wanted = match (&options.weight, &konect) {
-            _ if attribute.is_some() => &Weight::Column(super::Column::Number(3)),
+            _ if attribute.is_some() => &Weight::Column(Column::Number(3)),
             (Weight::Auto, Some(words)) if words[1] == b"unweighted" => &Weight::None,
             (stated, _) => stated,
         };
         let columns = EdgeColumns::choose(names, &numeric, options.columns.as_deref(), wanted);
         let columns = columns.map_err(fail)?;
-        if matches!(wanted, Weight::Auto) && names.is_none() && !has_dictionaries {
+        if matches!(wanted, Weight::Auto) && names.is_none() && !rows.is_empty() {
             warnings.extend(doubt_about_weight(rows, columns, width));
         }
 
@@ -123,6 +119,9 @@ impl Layout {
             widths,
             numbered: nearly_all(ids(), |id| whole(id).is_some() || is_missing(id))
                 && ids().any(|id| whole(id).is_some()),
+            floats: ids().all(|id| integer(id).is_none()),
+            counted: counted_edges(rows).filter(|_| names.is_none() && options.header.is_none()),
+            header: header.map(Row::texts).unwrap_or_default(),
             two_mode: konect.as_ref().is_some_and(|words| words[0] == b"bip"),
             kind: names.and_then(|names| names.iter().position(is_kind)),
             declared: declared_edges(&sample, konect.is_some()),
@@ -130,7 +129,7 @@ impl Layout {
         };
         match rows.first() {
             Some(row) => source.skip(row.start.0, row.start.1),
-            None => source.skip(sample.text.len(), super::lines::line_ends(&sample.text)),
+            None => source.skip(sample.text.len(), line_ends(&sample.text)),
         }
         Ok(layout)
     }
@@ -140,7 +139,7 @@ impl Layout {
 /// targets start so too.
 fn has_marked_names(sample: &Sample) -> bool {
     let dialect = Dialect { marked_names: true, ..sample.dialect };
-    let lines = super::lines::Lines::new(&sample.text).filter(|line| !dialect.is_comment(line));
+    let lines = Lines::new(&sample.text).filter(|line| !dialect.is_comment(line));
     let rows: Vec<_> =
         lines.take(1000).map(|line| dialect.cells(line)).filter(|c| c.len() > 1).collect();
     let is_marked = |cell: &[u8]| matches!(cell, [b'#' | b'%', _, ..]);
@@ -148,96 +147,6 @@ fn has_marked_names(sample: &Sample) -> bool {
     let numbered =
         plain.clone().next_back().is_some_and(|cells| is_number(&cells[0]) && is_number(&cells[1]));
     !numbered && (dialect.quoting().is_some() || rows.iter().any(|cells| is_marked(&cells[1])))
-}
-
-/// The header, and the index of the first row of edges.
-fn find_header<'a, 'b>(
-    rows: &'a [Row<'b>],
-    stated: Option<bool>,
-    warnings: &mut Vec<String>,
-) -> (Option<&'a Row<'b>>, usize) {
-    if stated == Some(false) {
-        return (None, 0);
-    }
-    let usual = usual_width(rows);
-    let has_number = |row: &Row| row.cells.iter().any(|cell| is_number(cell));
-    let is_edge = |row: &Row| row.cells.len() == usual && row.filled() > 1;
-    // Above the header, only one row may pass for an edge: a title of two words, say.
-    let mut above = 0;
-    for (at, row) in rows.iter().enumerate().take(TITLE_ROWS) {
-        let could_be_edge = at > 0 && above > 0 && !rows[at + 1..].iter().take(5).any(has_number);
-        if named_ends(&row.texts()).is_some() && !has_number(row) && !could_be_edge {
-            return (Some(row), at + 1);
-        }
-        above += usize::from(is_edge(row));
-        if above > 1 || (is_edge(row) && has_number(row)) {
-            break;
-        }
-    }
-    // A title has letters and cannot be an edge. It counts only above a header or numbered edges.
-    let is_title = |row: &&Row| {
-        let has_letters = row.cells.iter().any(|cell| !is_number(cell) && !cell.is_empty());
-        has_letters && !is_number(row.cell(0)) && (row.filled() < 2 || row.cells.len() != usual)
-    };
-    let mut at = rows.iter().take(TITLE_ROWS).take_while(is_title).count();
-    // A header is wider than its rows if their last cells are empty.
-    let is_wide_header = |row: &Row| row.cells.len() > usual && paired_ends(&row.texts()).is_some();
-    at -= usize::from(at > 0 && is_wide_header(&rows[at - 1]));
-    let Some((row, body)) = rows[at..].split_first() else { return (None, 0) };
-    let column = |index: usize| body.iter().map(move |row| row.cell(index));
-    let names_numbers = |index: usize| {
-        let cell = row.cell(index);
-        !starts_as_number(cell)
-            && !is_missing(cell)
-            && !cell.is_empty()
-            && nearly_all(column(index), is_number)
-    };
-    let occurs =
-        |index: usize| body.iter().any(|other| other.cells.iter().any(|c| **c == *row.cell(index)));
-    let is_new = !occurs(0) && !occurs(1);
-    let by_pattern = paired_ends(&row.texts()).is_some_and(|([from, to], stem)| {
-        let shares_stem = |cell: &[u8]| key(&String::from_utf8_lossy(cell)).starts_with(&stem);
-        !body.is_empty() && !column(from).chain(column(to)).any(shares_stem)
-    });
-    let by_type = !has_number(row) && is_new && (0..row.cells.len()).any(names_numbers);
-    let is_frame =
-        row.cell(0).is_empty() && body.first().is_some_and(|row| !row.cell(0).is_empty());
-    if stated == Some(true) || by_pattern || by_type || is_frame {
-        return (Some(row), at + 1);
-    }
-    if is_number(row.cell(0)) && is_number(row.cell(1)) {
-        return (None, at);
-    }
-    if at == 0 && is_new && !has_number(row) && names_recur(body) {
-        let line = shown(row.texts().join(", ").as_bytes());
-        warnings.push(format!(
-            "the first row, {line}, is read as an edge; pass header=True if it names the \
-             columns, or header=False"
-        ));
-    }
-    (None, 0)
-}
-
-/// Whether nearly every row has an end that occurs in another row.
-fn names_recur(rows: &[Row]) -> bool {
-    let mut counts: HashMap<&[u8], u32> = HashMap::new();
-    rows.iter()
-        .flat_map(|row| [row.cell(0), row.cell(1)])
-        .for_each(|id| *counts.entry(id).or_default() += 1);
-    let alone =
-        rows.iter().filter(|row| counts[row.cell(0)] == 1 && counts[row.cell(1)] == 1).count();
-    rows.len() > 1 && 4 * alone < rows.len()
-}
-
-/// The names in a last comment such as SNAP's `# FromNodeId ToNodeId`.
-fn commented_header(sample: &Sample, width: usize) -> Option<Vec<String>> {
-    let line = sample.comments().last()?;
-    [sample.dialect.delimiter, b' ', b','].into_iter().find_map(|delimiter| {
-        let cells = Dialect { delimiter, ..sample.dialect }.cells(line);
-        let names = Row { cells, start: (0, 0) }.texts();
-        let ends = named_ends(&names).or(paired_ends(&names).map(|found| found.0));
-        (ends.is_some() && names.len() == width).then_some(names)
-    })
 }
 
 /// SNAP's `# Nodes: 5 Edges: 7`, or KONECT's second line `% 7 5 5`.
@@ -251,6 +160,14 @@ fn declared_edges(sample: &Sample, konect: bool) -> Option<u64> {
     })
 }
 
+/// The `m` of a first row `n m`, if no id in the other rows is above `n`.
+fn counted_edges(rows: &[Row]) -> Option<u64> {
+    let (first, rest) = rows.split_first()?;
+    let (n, m) = natural(first.cell(0)).zip(natural(first.cell(1)))?;
+    let fits = |row: &Row| (0..2).all(|at| natural(row.cell(at)).is_some_and(|id| id <= n));
+    (m > n && rest.iter().all(fits)).then_some(m)
+}
+
 /// A square of numbers, or a table with the same names across and down.
 fn is_matrix(names: Option<&[String]>, rows: &[Row]) -> bool {
     let Some(first) = rows.first() else { return false };
@@ -259,7 +176,7 @@ fn is_matrix(names: Option<&[String]>, rows: &[Row]) -> bool {
         Some(names) => {
             let across = names.iter().skip(1).map(String::as_bytes);
             names.len() > 2
-                && rows.len() > 1
+                && (rows.len() + 1 == names.len() || names.len() > 32)
                 && across.zip(rows).all(|(name, row)| name == row.cell(0))
         }
         None => {

@@ -34,6 +34,10 @@ pub(super) fn open(mut source: Source, options: &Options) -> Result<EdgeStream> 
                 format!("it may be cut short: it declares {declared} edges and holds {found}");
             layout.warnings.push(source.note(text));
         }
+        if layout.counted.is_some_and(|count| count.checked_add(1) == Some(found)) {
+            let text = "the first row is read as an edge, but may count the vertices and edges; pass header=True to skip it, or header=False";
+            layout.warnings.push(source.note(text));
+        }
         Ok(layout.warnings)
     }))
 }
@@ -71,7 +75,9 @@ impl Layout {
     }
 
     fn add(&self, cells: &[Cell], line: &[u8], batch: &mut Batch) -> Parsed<()> {
-        if cells.is_empty() {
+        if cells.is_empty()
+            || cells.iter().map(|cell| &**cell).eq(self.header.iter().map(String::as_bytes))
+        {
             return Ok(());
         }
         let cell = |at: usize| cells.get(at).map_or(&[][..], |cell| cell);
@@ -88,9 +94,9 @@ impl Layout {
         };
         if !self.widths.contains(&cells.len()) {
             return Err(format!(
-                "{} has {} columns where the table has {}; quote a name that holds the \
-                 delimiter, pass delimiter= if it is another, or weight=None if only some edges \
-                 have a weight",
+                "{} has {} columns where the table has {}, and each row must be one edge; \
+                 quote a name that holds the delimiter, pass delimiter= if it is another, or \
+                 weight=None if only some edges have a weight",
                 shown(line),
                 cells.len(),
                 self.usual_width
@@ -126,7 +132,8 @@ impl Layout {
             batch.push_texts([&left, &right], weight);
             return Ok(());
         }
-        let ids = ends.map(if self.numbered { whole } else { integer });
+        let as_float = |end: &[u8]| self.numbered && (self.floats || !end.ends_with(b".000"));
+        let ids = ends.map(|end| integer(end).or_else(|| whole(end).filter(|_| as_float(end))));
         if let [Some(from), Some(to)] = ids {
             batch.push_integers([from, to], weight);
             return Ok(());

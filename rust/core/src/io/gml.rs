@@ -34,16 +34,16 @@ struct Parser<'a> {
 pub(super) fn open(mut source: Source, options: &Options, control: &Control) -> Result<EdgeStream> {
     let mut warnings = Vec::new();
     let text = legacy_text(&mut source, &mut warnings)?;
-    let fail = |(at, cause): (usize, String)| {
-        source.error_at(line_ends(&text.as_bytes()[..at]) + 1, cause)
-    };
+    let fail =
+        |at: usize, cause: String| source.error_at(line_ends(&text.as_bytes()[..at]) + 1, cause);
     let mut parser = Parser { text: &text, ..Parser::default() };
-    while parser.step().map_err(|cause| fail((parser.at, cause)))? {
+    while parser.step().map_err(|cause| fail(parser.at, cause))? {
         control.check()?;
     }
     let Parser { mut document, directed, .. } = parser;
     document.edges.iter_mut().for_each(|edge| edge.directed = directed);
-    document.finish(Format::Gml, &options.weight, warnings, |text| source.note(text)).map_err(fail)
+    document.warnings = warnings;
+    document.finish(Format::Gml, &options.weight, &source, fail, control)
 }
 
 impl<'a> Parser<'a> {

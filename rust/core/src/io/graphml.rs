@@ -50,12 +50,12 @@ pub(super) fn open(mut source: Source, options: &Options, control: &Control) -> 
         source.declare_encoding(&name)?;
     }
     let bytes = source.document()?;
-    let fail = |(at, cause): (usize, String)| {
+    let fail = |at: usize, cause: String| {
         source.error_at(line_ends(&bytes[..at.min(bytes.len())]) + 1, cause)
     };
     let text = str::from_utf8(&bytes).map_err(|error| {
         let at = error.valid_up_to();
-        fail((at, utf8(&bytes[at..]).err().unwrap_or_default()))
+        fail(at, utf8(&bytes[at..]).err().unwrap_or_default())
     })?;
     let (mut reader, mut parser) = (Reader::from_str(text), Parser::default());
     loop {
@@ -71,10 +71,9 @@ pub(super) fn open(mut source: Source, options: &Options, control: &Control) -> 
                 shown(error.to_string().as_bytes())
             )),
         };
-        done.map_err(|cause| fail((at, cause)))?;
+        done.map_err(|cause| fail(at, cause))?;
     }
-    let note = |text: &str| source.note(text);
-    parser.document.finish(Format::GraphMl, &options.weight, Vec::new(), note).map_err(fail)
+    parser.document.finish(Format::GraphMl, &options.weight, &source, fail, control)
 }
 
 fn declared_encoding(start: &[u8]) -> Option<String> {

@@ -13,6 +13,7 @@ mod detect;
 mod dialect;
 mod dimacs;
 mod document;
+mod edge_header;
 mod edge_layout;
 mod edge_list;
 mod gml;

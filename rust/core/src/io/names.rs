@@ -10,8 +10,8 @@ use rayon::prelude::*;
 
 use super::numbers::integer;
 use super::stream::Ends;
-use crate::graph::{MAX_VERTICES, NONE};
-use crate::{Error, Result};
+use crate::graph::{MAX_VERTICES, NONE, sort_by_key};
+use crate::{Control, Error, Result};
 
 /// Many short texts in one allocation.
 #[derive(Clone, Debug, Default)]
@@ -89,23 +89,23 @@ impl Names {
     }
 
     /// The names in increasing order, and the new position of each.
-    pub(super) fn sorted(self) -> (Self, Vec<u32>) {
+    pub(super) fn sorted(self, control: &Control) -> Result<(Self, Vec<u32>)> {
         let mut order: Vec<u32> = (0..self.len() as u32).collect();
         let names = match self {
             Self::Integers(ids) => {
                 let mut keyed: Vec<(i64, u32)> = ids.into_iter().zip(0..).collect();
-                keyed.par_sort_unstable();
+                sort_by_key(&mut keyed, &|entry| entry.0, control)?;
                 order.iter_mut().zip(&keyed).for_each(|(old, entry)| *old = entry.1);
                 Self::Integers(keyed.iter().map(|entry| entry.0).collect())
             }
             Self::Texts(texts) => {
-                order.par_sort_unstable_by_key(|&old| texts.get(old as usize));
+                sort_by_key(&mut order, &|&old| texts.get(old as usize), control)?;
                 Self::Texts(order.iter().map(|&old| texts.get(old as usize)).collect())
             }
         };
         let mut positions = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&old, new)| positions[old as usize] = new);
-        (names, positions)
+        Ok((names, positions))
     }
 }
 
@@ -134,7 +134,7 @@ impl TextIndex {
     }
 }
 
-/// Gives each id a provisional number; `finish` says where each number belongs.
+/// Gives each id a provisional number; `into_sorted` says where each number belongs.
 #[derive(Default)]
 pub struct NameIndex {
     integers: HashMap<i64, u32>,
@@ -199,11 +199,16 @@ impl NameIndex {
 
     /// The names in increasing order (texts by code point), and the position in them of each
     /// provisional number.
-    pub fn finish(self) -> (Names, Vec<u32>) {
+    pub fn into_sorted(self, control: &Control) -> Result<(Names, Vec<u32>)> {
         match self.texts {
-            Some(index) => Names::Texts(index.texts).sorted(),
-            None => Names::Integers(in_order(self.integers)).sorted(),
+            Some(index) => Names::Texts(index.texts).sorted(control),
+            None => Names::Integers(in_order(self.integers)).sorted(control),
         }
+    }
+
+    /// `into_sorted` that cannot be cancelled.
+    pub fn finish(self) -> (Names, Vec<u32>) {
+        self.into_sorted(&Control::default()).expect("only cancellation fails a sort")
     }
 }
 

@@ -73,7 +73,7 @@ pub(super) fn open(mut source: Source, options: &Options, control: &Control) -> 
     }
     let vertices = names.map_or(Vertices::Numbered { count, first: 1 }, Vertices::Named);
     let weight = weighted.then(|| "the value of each line".into());
-    Ok(document::stream(Format::Pajek, vertices, network.edges, weight, warnings))
+    document::stream(Format::Pajek, vertices, network.edges, weight, warnings, control)
 }
 
 impl Network {

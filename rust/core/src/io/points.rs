@@ -97,7 +97,9 @@ fn find_header<'a, 'b>(rows: &'a [Row<'b>], stated: Option<bool>) -> (Option<&'a
             .filter(|&&at| is_number(row.cell(at)) || is_missing(row.cell(at)))
             .count();
         // A line such as `Exported:,2024` has a number too, but not the table's width.
-        numbers > 0 && (row.cells.len() == usual || is_number(row.cell(0)))
+        !is_in(&key(&String::from_utf8_lossy(row.cell(0))), "id name label")
+            && numbers > 0
+            && (row.cells.len() == usual || is_number(row.cell(0)))
     };
     let first = rows
         .iter()
@@ -125,7 +127,14 @@ fn find_header<'a, 'b>(rows: &'a [Row<'b>], stated: Option<bool>) -> (Option<&'a
     };
     match (stated, header) {
         (Some(false), _) => (None, 0),
-        (_, Some(header)) => (Some(header), first),
+        (_, Some(header)) => {
+            // A row of units may be passed over, but nothing that may be a damaged point.
+            let next = rows.partition_point(|row| row.start <= header.start);
+            let is_plain = |row: &Row| {
+                row.cells.iter().all(|cell| !cell.iter().any(u8::is_ascii_digit) || is_units(&row))
+            };
+            (Some(header), if first == next + 1 && is_plain(&rows[next]) { first } else { next })
+        }
         _ => match rows.get(first).filter(|row| stated == Some(true) || is_frame(row)) {
             Some(row) => (Some(row), first + 1),
             None => (None, first),

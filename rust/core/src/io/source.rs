@@ -165,7 +165,11 @@ impl Source {
 
     /// The next line, and the bytes to `skip` to get past it.
     pub fn peek_line(&mut self) -> Result<Option<(&[u8], usize)>> {
-        let length = self.whole_lines(None)?;
+        let text = self.unused();
+        let length = match memchr::memchr2(b'\n', b'\r', text) {
+            Some(end) if end + 1 < text.len() => end + 2,
+            _ => self.whole_lines(None)?,
+        };
         let mut lines = Lines::new(&self.unused()[..length]);
         Ok(lines.next().map(|line| (line, length - lines.rest.len())))
     }

@@ -1,4 +1,4 @@
-//! A parallel sort of edges, in place, that can be cancelled.
+//! A parallel sort, in place, that can be cancelled.
 //!
 //! Branch-free partitions cut the list into pieces that fit the cache. Rayon's own sort would do,
 //! but for the seconds in which it cannot be stopped.
@@ -74,33 +74,38 @@ impl Entry for ([u32; 2], f64) {
     }
 }
 
-pub(super) fn sort<E: Entry>(list: &mut [E], control: &Control) -> Result<()> {
+pub(crate) fn sort_by_key<T: Copy + Send, K: Ord + Copy>(
+    list: &mut [T],
+    key: &(impl Fn(&T) -> K + Sync),
+    control: &Control,
+) -> Result<()> {
     control.check()?;
     if list.len() <= STRIDE {
-        list.sort_unstable_by_key(E::key);
+        list.sort_unstable_by_key(key);
         return Ok(());
     }
-    if list.is_sorted_by_key(E::key) {
+    if list.is_sorted_by_key(key) {
         return Ok(());
     }
     let place = |draw: usize| crate::random::mix((list.len() + draw) as u64) as usize % list.len();
-    let mut sample: [E::Key; 63] = std::array::from_fn(|draw| list[place(draw)].key());
+    let mut sample: [K; 63] = std::array::from_fn(|draw| key(&list[place(draw)]));
     let pivot = *sample.select_nth_unstable(31).1;
-    let below = partition(list, control, |key| key < pivot)?;
+    let below = partition(list, control, |entry| key(entry) < pivot)?;
     if below == 0 {
-        let equal = partition(list, control, |key| key == pivot)?;
-        return sort(&mut list[equal..], control);
+        let equal = partition(list, control, |entry| key(entry) == pivot)?;
+        return sort_by_key(&mut list[equal..], key, control);
     }
     let (left, right) = list.split_at_mut(below);
-    let (left, right) = rayon::join(|| sort(left, control), || sort(right, control));
+    let sort = |part| sort_by_key(part, key, control);
+    let (left, right) = rayon::join(|| sort(left), || sort(right));
     left.and(right)
 }
 
 /// Moves the entries that pass `test` to the front, and counts them.
-fn partition<E: Entry>(
-    list: &mut [E],
+fn partition<T: Copy>(
+    list: &mut [T],
     control: &Control,
-    test: impl Fn(E::Key) -> bool,
+    test: impl Fn(&T) -> bool,
 ) -> Result<usize> {
     let mut front = 0;
     for start in (0..list.len()).step_by(STRIDE) {
@@ -109,7 +114,7 @@ fn partition<E: Entry>(
             let entry = list[at];
             list[at] = list[front];
             list[front] = entry;
-            front += usize::from(test(entry.key()));
+            front += usize::from(test(&entry));
         }
     }
     Ok(front)
