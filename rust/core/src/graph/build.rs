@@ -2,17 +2,20 @@
 //!
 //! The edges are sorted and merged where they lie, each undirected edge under its larger end. The
 //! other half of each row is then a transpose, which comes out sorted. So the peak is the larger
-//! of the list (8 bytes an entry, 16 with weights) and one and a half times the finished graph.
+//! of the list (8 bytes an entry, 16 with weights) and 1.75 times the finished graph.
 
+mod mirror;
 mod sort;
 mod symmetry;
+
+use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::{Graph, MAX_VERTICES};
 use crate::{Control, Error, Result};
-use sort::Entry;
 pub(crate) use sort::sort_by_key;
+use sort::{Entry, sort_edges};
 
 /// The entries between two checks for cancellation.
 const STRIDE: usize = 1 << 16;
@@ -141,7 +144,7 @@ impl EdgeList {
             Self::Plain(list) => to_rows(list, num_vertices, directed, duplicates, control)?,
             Self::Weighted(list) => to_rows(list, num_vertices, directed, duplicates, control)?,
         };
-        let graph = if directed { rows } else { symmetry::mirrored(&rows, control)? };
+        let graph = if directed { rows } else { mirror::mirrored(&rows, control)? };
         Ok((graph, Cleaning { self_loops }))
     }
 }
@@ -159,7 +162,7 @@ fn to_rows<E: Entry>(
     });
     fault.map_or(Ok(()), Err)?;
     control.report("sorting edges", 0, 0);
-    sort_by_key(&mut list, &E::key, control)?;
+    sort_edges(&mut list, control)?;
 
     let mut offsets = Vec::new();
     offsets.try_reserve_exact(n + 1).map_err(|_| {
@@ -174,12 +177,14 @@ fn to_rows<E: Entry>(
             next_check = next + STRIDE;
         }
         let (first, [from, to]) = (next, list[next].ends());
-        let mut weight = 0.0;
-        while let Some(entry) = list.get(next).filter(|entry| entry.ends() == [from, to]) {
-            // Equal edges are in order of weight, so a sum does not depend on the input's order.
-            weight = entry.weight() + if duplicates == Duplicates::Sum { weight } else { 0.0 };
+        next += 1;
+        while list.get(next).is_some_and(|entry| entry.ends() == [from, to]) {
             next += 1;
         }
+        let weight = match &mut list[first..next] {
+            [only] => only.weight(),
+            run => merged_weight(run, duplicates),
+        };
         if from == to {
             self_loops += list[first..next].iter().filter(|e| e.weight() > 0.0).count() as u64;
         } else if weight > 0.0 {
@@ -207,6 +212,27 @@ fn to_rows<E: Entry>(
     let mut targets = E::into_ends(list);
     targets.truncate(kept);
     Ok((Graph::from_clean_rows(offsets, targets, weighted.then_some(weights), true), self_loops))
+}
+
+/// A sum is taken in order of weight, so that it does not depend on the order of the input.
+fn merged_weight<E: Entry>(run: &mut [E], duplicates: Duplicates) -> f64 {
+    if duplicates == Duplicates::Max {
+        return run.iter().map(E::weight).fold(0.0, f64::max);
+    }
+    run.sort_unstable_by(|a, b| a.weight().total_cmp(&b.weight()));
+    run.iter().map(E::weight).sum()
+}
+
+/// Ranges of rows that hold about equal parts of the arcs, one for each thread.
+fn row_ranges(offsets: &[u64]) -> Vec<Range<usize>> {
+    const MOST: usize = 16;
+    let (n, total) = (offsets.len() - 1, offsets[offsets.len() - 1]);
+    let count = rayon::current_num_threads().min(MOST).min(1 + total as usize / STRIDE);
+    let start =
+        |part: usize| offsets.partition_point(|&at| at < total / count as u64 * part as u64);
+    (0..count)
+        .map(|part| start(part)..if part + 1 == count { n } else { start(part + 1) })
+        .collect()
 }
 
 fn check_and_orient<E: Entry>(entries: &mut [E], n: usize, directed: bool) -> Result<()> {
@@ -240,9 +266,9 @@ mod tests {
     #[test]
     fn a_large_build_equals_a_map_of_arcs() {
         let mut generator = crate::random::stream(1, 0);
-        let mut draw = |end: u32| (0..150_000).map(|_| generator.random_range(0..end)).collect();
+        let mut draw = |end: u32| (0..400_000).map(|_| generator.random_range(0..end)).collect();
         let (sources, targets, small): (Vec<u32>, Vec<u32>, Vec<u32>) =
-            (draw(700), draw(300), draw(4));
+            (draw(1400), draw(300), draw(4));
         let values: Vec<f64> = small.into_iter().map(f64::from).collect();
         for case in 0..8 {
             let (directed, sum) = (case & 1 > 0, case & 2 > 0);
@@ -256,10 +282,10 @@ mod tests {
                 }
             }
             expected.retain(|arc, weight| arc.0 != arc.1 && *weight > 0.0);
-            let edges = Edges { num_vertices: 705, sources: &sources, targets: &targets, weights };
+            let edges = Edges { num_vertices: 1405, sources: &sources, targets: &targets, weights };
             let duplicates = if sum { Duplicates::Sum } else { Duplicates::Max };
             let graph = edges.build(directed, duplicates, &Control::default()).unwrap().0;
-            let arcs = (0..705).flat_map(|u| graph.arcs(u).map(move |(v, w)| ((u, v), w)));
+            let arcs = (0..1405).flat_map(|u| graph.arcs(u).map(move |(v, w)| ((u, v), w)));
             assert!(arcs.eq(expected), "case {case}");
             assert_eq!(graph.with_direction().is_symmetric(), !directed);
         }

@@ -12,6 +12,8 @@ pub(super) type Cell<'a> = Cow<'a, [u8]>;
 
 /// The most rows that a table is judged by.
 const SAMPLE: usize = 4000;
+/// The most lines that its delimiter is judged by.
+const JUDGED_LINES: usize = 200;
 
 #[derive(Clone, Copy)]
 pub(super) struct Dialect {
@@ -87,43 +89,78 @@ impl Dialect {
         if self.split(line, &mut cells).is_ok() { cells } else { Vec::new() }
     }
 
-    /// Titles come first, so the later half of the rows decides.
+    /// For each line of `head` that is not filler, whether its record has several cells.
+    fn splits(self, head: &[u8]) -> Vec<bool> {
+        let (mut records, mut splits) = (Lines::of_table(head, self.quoting()), Vec::new());
+        while splits.len() < JUDGED_LINES {
+            let before = records.passed;
+            let Some(record) = records.next() else { break };
+            if has_text(record) && !self.is_comment(record) {
+                let lines = ((records.passed - before) as usize).min(JUDGED_LINES - splits.len());
+                splits.extend(std::iter::repeat_n(self.cells(record).len() > 1, lines));
+            }
+        }
+        splits
+    }
+
     fn detect(head: &[u8]) -> u8 {
-        let of = |delimiter| Self { delimiter, marked_names: true };
-        let has_text = |line: &&[u8]| line.iter().any(|byte| !b" \t,;|".contains(byte));
-        let rows = |marked_names| -> Vec<&[u8]> {
+        let lines = |marked_names| -> Vec<&[u8]> {
             let dialect = Self { delimiter: b' ', marked_names };
-            let rows = Lines::new(head).filter(has_text).filter(|line| !dialect.is_comment(line));
-            rows.take(200).collect()
+            let rows = Lines::new(head).filter(|line| has_text(line) && !dialect.is_comment(line));
+            rows.take(JUDGED_LINES).collect()
         };
-        let rows = Some(rows(false)).filter(|rows| rows.len() > 1).unwrap_or_else(|| rows(true));
-        let rows = &rows[rows.len() / 2..];
-        let mostly = |test: &dyn Fn(&[u8]) -> bool| {
-            2 * rows.iter().filter(|row| test(row)).count() >= rows.len().max(1)
-        };
-        let splits = |delimiter| mostly(&|row| of(delimiter).cells(row).len() > 1);
-        let is_spaced_numbers = |row: &[u8]| {
+        let marked_names = lines(false).len() < 2;
+        let of = |delimiter| Self { delimiter, marked_names };
+        let rows = lines(marked_names);
+        let is_spaced_numbers = |row: &&[u8]| {
             let cells = of(b' ').cells(row);
             cells.len() > 1 && cells.iter().all(|cell| is_number(cell))
         };
-        if mostly(&is_spaced_numbers) {
-            let width = |row: &[u8]| of(b'\t').cells(row).len();
-            let is_tabbed = |row: &&[u8]| {
-                let cells = of(b'\t').cells(row);
-                // Runs of tabs that only line the numbers up differ from row to row.
-                let aligned = cells.len() == width(rows[0]) || !cells.iter().any(|c| c.is_empty());
-                !is_spaced_numbers(row) || (aligned && !cells.iter().any(|c| c.contains(&b' ')))
+        let has_dictionary =
+            |row: &&[u8]| of(b' ').cells(row).get(2).is_some_and(|cell| cell.starts_with(b"{"));
+        let splits_in_two = |row: &&[u8]| of(b' ').cells(row).len() == 2;
+        let marks: &[u8] = if mostly(&rows, is_spaced_numbers) {
+            // Tabs count only if they can mean empty cells, and do not just line the numbers up.
+            let numeric = || rows.iter().filter(|row| is_spaced_numbers(row));
+            let cells = || numeric().map(|row| of(b'\t').cells(row));
+            let width = cells().next().map_or(0, |cells| cells.len());
+            let is_tabbed = |cells: Vec<Cell>| {
+                let aligned = cells.len() == width || !cells.iter().any(|cell| cell.is_empty());
+                aligned && !cells.iter().any(|cell| cell.contains(&b' '))
             };
-            let tabs = splits(b'\t') && rows.iter().all(is_tabbed);
-            return if tabs { b'\t' } else { b' ' };
-        }
-        if mostly(&|row| of(b' ').cells(row).get(2).is_some_and(|cell| cell.starts_with(b"{"))) {
-            return b' ';
-        }
-        let spaced_throughout = || rows.iter().all(|row| of(b' ').cells(row).len() == 2);
-        let found = [b'\t', b';', b','].into_iter().find(|&delimiter| splits(delimiter));
-        found.unwrap_or(if splits(b'|') && !spaced_throughout() { b'|' } else { b' ' })
+            if cells().all(is_tabbed) { b"\t" } else { b"" }
+        } else if mostly(&rows, has_dictionary) {
+            b""
+        } else if rows.iter().all(splits_in_two) {
+            b"\t;,"
+        } else {
+            b"\t;,|"
+        };
+        // A mark that occurs inside cells stops short of the header. A title counts for little.
+        let reach = |&mark: &u8| {
+            let splits = of(mark).splits(head);
+            let reach =
+                splits.iter().fold(0, |sum: i32, &split| sum.max(0) + if split { 1 } else { -3 });
+            mostly(&splits, |&split| split).then_some((reach, mark))
+        };
+        marks
+            .iter()
+            .rev()
+            .filter_map(reach)
+            .max_by_key(|found| found.0)
+            .map_or(b' ', |found| found.1)
     }
+}
+
+fn has_text(line: &[u8]) -> bool {
+    line.iter().any(|byte| !b" \t,;|".contains(byte))
+}
+
+/// Whether half of the later rows pass `test`. The earlier ones may be titles.
+fn mostly<T>(rows: &[T], test: impl Fn(&T) -> bool) -> bool {
+    let later = &rows[(rows.len() / 2).min(rows.len().saturating_sub(3))..];
+    let passed = later.iter().filter(|row| test(row)).count();
+    2 * passed >= later.len().max(1)
 }
 
 fn unescaped(text: &[u8]) -> Cell<'_> {

@@ -206,34 +206,44 @@ impl Source {
     }
 
     /// Runs `parse` on the rest of the file in parallel, and gives its results to `consume` in
-    /// order. `parse` fails at the last line that it took. The next blocks are read meanwhile.
+    /// order. `parse` fails at the last line that it took. Reading and consuming go on
+    /// meanwhile.
     pub fn parse_blocks<T: Send>(
         &mut self,
         delimiter: Option<u8>,
         parse: impl Fn(&mut Lines) -> Parsed<T> + Sync,
-        mut consume: impl FnMut(T) -> Result<()>,
+        mut consume: impl FnMut(T) -> Result<()> + Send,
     ) -> Result<()> {
-        let most = self.control.memory_left().map_or(128, |left| (left >> 25).max(2) as usize);
+        let most = self.control.memory_left().map_or(128, |left| (left >> 26).max(2) as usize);
         let count = most.min(8 * rayon::current_num_threads());
-        let mut line = self.line;
+        let (mut line, mut parsed) = (self.line, Vec::new());
         let mut blocks = self.blocks(count, delimiter)?;
-        while !blocks.is_empty() {
+        // A fault in reading comes later in the file than any in the blocks at hand.
+        let mut failure = None;
+        while !blocks.is_empty() || !parsed.is_empty() {
             let parse_one = |block: &Vec<u8>| {
                 let mut lines = Lines::of_table(block, delimiter);
                 (parse(&mut lines), lines.passed)
             };
-            let (next, parsed) = rayon::join(
-                || self.blocks(count, delimiter),
-                || blocks.par_iter().with_max_len(1).map(parse_one).collect::<Vec<_>>(),
-            );
-            for (outcome, passed) in parsed {
-                line += passed;
-                consume(outcome.map_err(|cause| self.error_at(line, cause))?)?;
-            }
+            let in_turn = || {
+                for (outcome, passed) in parsed {
+                    line += passed;
+                    consume(Parsed::map_err(outcome, |cause| self.error_at(line, cause))?)?;
+                }
+                let wanted = if failure.is_none() { count } else { 0 };
+                Ok(self
+                    .blocks(wanted, delimiter)
+                    .map_err(|error| failure = Some(error))
+                    .unwrap_or_default())
+            };
+            let next: Result<_>;
+            (next, parsed) = rayon::join(in_turn, || {
+                blocks.par_iter().with_max_len(1).map(parse_one).collect::<Vec<_>>()
+            });
             blocks = next?;
         }
         self.line = line;
-        Ok(())
+        failure.map_or(Ok(()), Err)
     }
 }
 

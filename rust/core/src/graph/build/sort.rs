@@ -1,15 +1,12 @@
 //! A parallel sort, in place, that can be cancelled.
 //!
-//! Branch-free partitions cut the list into pieces that fit the cache. Rayon's own sort would do,
-//! but for the seconds in which it cannot be stopped.
+//! Branch-free partitions cut the list into pieces that fit the cache, and a piece of edges is then
+//! sorted by radix. Rayon's own sort cannot be stopped for seconds.
 
 use super::STRIDE;
 use crate::{Control, Result};
 
 pub(super) trait Entry: Copy + Send + Sync {
-    type Key: Ord + Copy + Send + Sync;
-
-    fn key(&self) -> Self::Key;
     fn ends(&self) -> [u32; 2];
     fn ends_mut(&mut self) -> &mut [u32; 2];
     fn weight(&self) -> f64;
@@ -17,14 +14,6 @@ pub(super) trait Entry: Copy + Send + Sync {
 }
 
 impl Entry for [u32; 2] {
-    type Key = u64;
-
-    #[inline]
-    fn key(&self) -> u64 {
-        let packed: u64 = bytemuck::cast(*self);
-        if cfg!(target_endian = "little") { packed.rotate_left(32) } else { packed }
-    }
-
     #[inline]
     fn ends(&self) -> [u32; 2] {
         *self
@@ -46,14 +35,6 @@ impl Entry for [u32; 2] {
 }
 
 impl Entry for ([u32; 2], f64) {
-    type Key = u128;
-
-    /// The bits of numbers without a sign are in the order of their values.
-    #[inline]
-    fn key(&self) -> u128 {
-        u128::from(self.0.key()) << 64 | u128::from(self.1.abs().to_bits())
-    }
-
     #[inline]
     fn ends(&self) -> [u32; 2] {
         self.0
@@ -79,12 +60,64 @@ pub(crate) fn sort_by_key<T: Copy + Send, K: Ord + Copy>(
     key: &(impl Fn(&T) -> K + Sync),
     control: &Control,
 ) -> Result<()> {
+    sort_in_pieces(list, key, &|piece| piece.sort_unstable_by_key(key), control)
+}
+
+/// Sorts by source, then by target.
+pub(super) fn sort_edges<E: Entry>(list: &mut [E], control: &Control) -> Result<()> {
+    sort_in_pieces(list, &edge_key, &radix_sort, control)
+}
+
+#[inline]
+fn edge_key<E: Entry>(entry: &E) -> u64 {
+    let packed: u64 = bytemuck::cast(entry.ends());
+    if cfg!(target_endian = "little") { packed.rotate_left(32) } else { packed }
+}
+
+/// A piece spans few rows, so its keys are short once its first row is taken off.
+fn radix_sort<E: Entry>(piece: &mut [E]) {
+    const DIGIT: u32 = 12;
+    let widen = |(low, high, bits): (u32, u32, u32), [from, to]: [u32; 2]| {
+        (low.min(from), high.max(from), bits | to)
+    };
+    let (low, high, target_bits) = piece.iter().map(E::ends).fold((u32::MAX, 0, 1), widen);
+    if piece.len() < 1 << DIGIT {
+        return piece.sort_unstable_by_key(edge_key);
+    }
+    let shift = target_bits.ilog2() + 1;
+    let key = |[from, to]: [u32; 2]| u64::from(from - low) << shift | u64::from(to);
+    let passes = (key([high, target_bits]).ilog2() + 1).div_ceil(DIGIT);
+    let mut spare = piece.to_vec();
+    // The last pass writes to `piece`.
+    let (mut from, mut to) =
+        if passes % 2 == 0 { (piece, &mut spare[..]) } else { (&mut spare[..], piece) };
+    for pass in 0..passes {
+        let digit = |entry: &E| (key(entry.ends()) >> (pass * DIGIT)) as usize % (1 << DIGIT);
+        let (mut places, mut start) = ([0u32; 1 << DIGIT], 0);
+        from.iter().for_each(|entry| places[digit(entry)] += 1);
+        places.iter_mut().for_each(|place| start += std::mem::replace(place, start));
+        for entry in from.iter() {
+            let place = &mut places[digit(entry)];
+            let at = *place as usize;
+            *place += 1;
+            to[at] = *entry;
+        }
+        std::mem::swap(&mut from, &mut to);
+    }
+}
+
+fn sort_in_pieces<T: Copy + Send, K: Ord + Copy>(
+    list: &mut [T],
+    key: &(impl Fn(&T) -> K + Sync),
+    sort_piece: &(impl Fn(&mut [T]) + Sync),
+    control: &Control,
+) -> Result<()> {
     control.check()?;
-    if list.len() <= STRIDE {
-        list.sort_unstable_by_key(key);
+    if list.is_sorted_by_key(key) {
         return Ok(());
     }
-    if list.is_sorted_by_key(key) {
+    if list.len() <= STRIDE {
+        sort_piece(list);
         return Ok(());
     }
     let place = |draw: usize| crate::random::mix((list.len() + draw) as u64) as usize % list.len();
@@ -93,10 +126,10 @@ pub(crate) fn sort_by_key<T: Copy + Send, K: Ord + Copy>(
     let below = partition(list, control, |entry| key(entry) < pivot)?;
     if below == 0 {
         let equal = partition(list, control, |entry| key(entry) == pivot)?;
-        return sort_by_key(&mut list[equal..], key, control);
+        return sort_in_pieces(&mut list[equal..], key, sort_piece, control);
     }
     let (left, right) = list.split_at_mut(below);
-    let sort = |part| sort_by_key(part, key, control);
+    let sort = |part| sort_in_pieces(part, key, sort_piece, control);
     let (left, right) = rayon::join(|| sort(left), || sort(right));
     left.and(right)
 }

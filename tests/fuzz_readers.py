@@ -1,0 +1,167 @@
+"""A seeded mutation fuzzer for the readers: ``python tests/fuzz_readers.py [SECONDS [TARGET...]]``.
+
+A damaged file must give a clean graph or an `InputError`, quickly and in little memory. A mutant
+that reaches a new message joins the corpus. An input that fails stays in its temporary folder.
+"""
+
+import bz2
+import faulthandler
+import gzip
+import itertools
+import lzma
+import random
+import re
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import densegraph as dg
+from densegraph._read import read_points
+from densegraph._runtime import running
+from graphs import random_graph
+from oracles import writers
+
+TOKENS = [
+    *b"0 1 -1 2 007 1e308 1e999 nan -0 1.5 1,5 1.000 255 65536 2147483647 2147483648".split(),
+    *b"4294967295 4294967296 9223372036854775807 18446744073709551615 99999999999999999999".split(),
+    *b"\" \"\" ' , ; | # % [ ] { } < > </ /> & &amp; &#0; &#x110000; <![CDATA[ <!-- : =".split(),
+    *b"sep=; *Arcs *Matrix *Edgeslist *Vertices graph node edge p e a n weight source".split(),
+    *b"array pattern complex skew-symmetric bip <graph> <data> Total #N/A".split(),
+    *(b"\n", b"\r", b"\r\n", b"\t", b" ", b"\0", b"\xff", b"\xef\xbb\xbf", b"\xff\xfe", "é−".encode()),
+]  # fmt: skip
+TABLE = 'Title;;\n\nSource;Target;Weight;Type\n"a;b";"c\nd";1,5;Undirected\n"é""";f;1.234,5;x\n'
+POINTS = "id,x,y,label\n" + "".join(f"p{i},{i / 7:.3f},{-i * 1.5},{i % 2}\n" for i in range(9))
+EXTRA_SEEDS = {
+    "edgelist": [b"% bip positive\n% 2 2 2\n1 2 3 4\n2 1 3 4\n", b"a b {'weight': 2}\nb c {}\n"],
+    "table": [TABLE.encode(), TABLE.encode("utf-16"), b",a,b\n0,x,y\n1,y,z\n"],
+    "mtx": [b"%MatrixMarket matrix coordinate pattern symmetric\n% 3 3 2\n2 1\n3 1\n"],
+    "dimacs": [b"p sp 3 2\nn 1 5\na 1 2 4\na 2 3 1\n"],
+    "metis": [b"% c\n3 2 111 2\n1 1 1 2 5\n1 1 1 1 5 3 2\n1 1 1 2 2\n"],
+    "pajek": [
+        b'*Vertices 3 1\n1 "a b"\n2 c\n3 d\n*Matrix\n1 2\n*Arcslist\n1 2 3\n*Edges\n1: 1 2\n'
+    ],
+    "graphml": [
+        b'<?xml version="1.0" encoding="latin1"?><graphml><key id="weight"><default>2</default></key>'
+        b'<graph><node id="\xe9"/><node id="b"/><edge source="\xe9" target="b"/></graph></graphml>'
+    ],
+    "points": [
+        POINTS.encode(),
+        POINTS.replace(",", ";").replace(".", ",").encode(),
+        b"# x y\n1 2\n",
+    ],
+}
+TARGETS = {
+    "edgelist": [writers.edge_list],
+    "table": [writers.csv],
+    "mtx": [writers.mtx, writers.mtx_dense],
+    "dimacs": [writers.dimacs, writers.dimacs_binary],
+    "metis": [writers.metis],
+    "pajek": [writers.pajek],
+    "gml": [writers.gml],
+    "graphml": [writers.graphml],
+    "bvgraph": [lambda matrix: b"@@".join(writers.bvgraph(matrix)[::-1])],
+    "points": [],
+    "npz": [writers.npz],
+    "packed": [lambda m, p=p: p.compress(writers.edge_list(m)) for p in (gzip, bz2, lzma)],
+}
+
+
+def mutate(data, rng):
+    for _ in range(rng.choice([1, 1, 1, 2, 3, 6])):
+        at, kind = rng.randint(0, len(data)), rng.randrange(8)
+        end = at + rng.choice([1, 1, 2, 8, 40])
+        words = [*re.finditer(rb"[\w.]+", data[:5000])]
+        if kind < 2 and words:
+            (at, end), new = rng.choice(words).span(), rng.choice(TOKENS)
+        elif kind == 2:
+            end, new = at, rng.choice(TOKENS)
+        elif kind == 3:
+            end, new = at + 1, bytes(byte ^ 1 << rng.randrange(8) for byte in data[at : at + 1])
+        elif kind == 4:
+            # Now and then the copies fill several of the reader's blocks.
+            new = data[at:end] * (20_000 if rng.random() < 0.01 else rng.choice([2, 3, 150]))
+        elif kind == 5:
+            new = data[rng.randint(0, len(data)) :][:30]
+        else:
+            end, new = len(data) if kind == 6 and rng.random() < 0.3 else end, b""
+        data = data[:at] + new + data[end:]
+    return data
+
+
+def assert_clean(graph):
+    with running() as control:
+        offsets, targets, weights = graph._rows.arrays(control)
+    n = graph.num_vertices
+    assert len(graph.names) == n and offsets[-1] == len(targets) and (targets < n).all()
+    assert weights is None or ((weights > 0) & (weights < np.inf)).all()
+
+
+def attempt(target, data, folder, rng):
+    """The message that refuses `data`, or None if it is read."""
+    path = folder / "input"
+    if target == "bvgraph":
+        properties, _, data = data.partition(b"@@")
+        path = folder / "bv.graph"
+        path.with_suffix(".properties").write_bytes(properties)
+    path.write_bytes(data)
+    try:
+        if target == "points":
+            table = read_points(path, header=rng.choice([None, None, True, False]))
+            assert np.isfinite(table.points).all()
+            assert table.names is None or len(table.names) == len(table.points)
+        else:
+            named = {"table": "edgelist", "packed": None}.get(target, target)
+            options = {"weight": rng.choice(["auto", "auto", None]), "directed": rng.random() < 0.3}
+            assert_clean(dg.read(path, rng.choice([named, named, None]), **options, threads=1))
+    except dg.InputError as error:
+        assert "\n" not in str(error)
+        return str(error)
+    return None
+
+
+def fuzz(target, folder, seed=0):
+    """Yields after each input whether it was read."""
+    rng, seen = random.Random(seed), set()
+    matrices = [random_graph(n, 0.5, n, weighted) for n, weighted in [(4, True), (12, False)]]
+    corpus = [write(m) for write in TARGETS[target] for m in matrices] + EXTRA_SEEDS.get(target, [])
+    seeds = len(corpus)
+    while True:
+        data = mutate(rng.choice(corpus[: rng.choice([seeds, None])]), rng)
+        with warnings.catch_warnings(action="ignore"):
+            message = attempt(target, data, folder, rng)
+        kind = re.sub(r"'.*'|\(.*\)|\d+", "", message or "")
+        if kind not in seen and len(data) < 5000:
+            seen.add(kind)
+            corpus.append(data)
+        yield message is None
+
+
+def main(seconds="120", *targets):
+    import resource
+
+    for target in targets or TARGETS:
+        # The folder outlives a failure, with the input that caused it.
+        folder = Path(tempfile.mkdtemp(prefix=f"fuzz-{target}-"))
+        start, slowest, read = time.process_time(), 0.0, 0
+        inputs, before = fuzz(target, folder, seed=1), start
+        for count in itertools.count(1):
+            faulthandler.dump_traceback_later(60, exit=True)
+            read += next(inputs)
+            now = time.process_time()
+            slowest, before = max(slowest, now - before), now
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
+            assert slowest < 3 and peak < 1024, f"{slowest:.1f} s, {peak} MiB: see {folder}"
+            if now - start > float(seconds):
+                print(f"{target}: {count} inputs, {read} read, slowest {slowest:.2f} s, {peak} MiB")
+                break
+        for path in folder.iterdir():
+            path.unlink()
+        folder.rmdir()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
