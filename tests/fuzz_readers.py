@@ -31,7 +31,8 @@ TOKENS = [
     *b"\" \"\" ' , ; | # % [ ] { } < > </ /> & &amp; &#0; &#x110000; <![CDATA[ <!-- : =".split(),
     *b"sep=; *Arcs *Matrix *Edgeslist *Vertices graph node edge p e a n weight source".split(),
     *b"array pattern complex skew-symmetric bip <graph> <data> Total #N/A".split(),
-    *(b"\n", b"\r", b"\r\n", b"\t", b" ", b"\0", b"\xff", b"\xef\xbb\xbf", b"\xff\xfe", "é−".encode()),
+    *(b"\n", b"\r", b"\r\n", b"\t", b" ", b"\0", b"\xff", b"\xef\xbb\xbf", b"\xff\xfe"),
+    "\N{MINUS SIGN}".encode(),
 ]  # fmt: skip
 TABLE = 'Title;;\n\nSource;Target;Weight;Type\n"a;b";"c\nd";1,5;Undirected\n"é""";f;1.234,5;x\n'
 POINTS = "id,x,y,label\n" + "".join(f"p{i},{i / 7:.3f},{-i * 1.5},{i % 2}\n" for i in range(9))
@@ -45,7 +46,8 @@ EXTRA_SEEDS = {
         b'*Vertices 3 1\n1 "a b"\n2 c\n3 d\n*Matrix\n1 2\n*Arcslist\n1 2 3\n*Edges\n1: 1 2\n'
     ],
     "graphml": [
-        b'<?xml version="1.0" encoding="latin1"?><graphml><key id="weight"><default>2</default></key>'
+        b'<?xml version="1.0" encoding="latin1"?><graphml><key id="weight">'
+        b"<default>2</default></key>"
         b'<graph><node id="\xe9"/><node id="b"/><edge source="\xe9" target="b"/></graph></graphml>'
     ],
     "points": [
@@ -148,15 +150,17 @@ def main(seconds="120", *targets):
         folder = Path(tempfile.mkdtemp(prefix=f"fuzz-{target}-"))
         start, slowest, read = time.process_time(), 0.0, 0
         inputs, before = fuzz(target, folder, seed=1), start
+        deadline = time.monotonic() + float(seconds)
         for count in itertools.count(1):
-            faulthandler.dump_traceback_later(60, exit=True)
+            faulthandler.dump_traceback_later(300, exit=True)
             read += next(inputs)
             now = time.process_time()
             slowest, before = max(slowest, now - before), now
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
             assert slowest < 3 and peak < 1024, f"{slowest:.1f} s, {peak} MiB: see {folder}"
-            if now - start > float(seconds):
-                print(f"{target}: {count} inputs, {read} read, slowest {slowest:.2f} s, {peak} MiB")
+            if time.monotonic() > deadline:
+                work = f"{count} inputs ({read} read) in {now - start:.0f} s of CPU time"
+                print(f"{target}: {work}, slowest {slowest:.2f} s, peak {peak} MiB", flush=True)
                 break
         for path in folder.iterdir():
             path.unlink()

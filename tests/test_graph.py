@@ -196,8 +196,8 @@ def test_a_square_frame_with_equal_labels_is_a_matrix():
 @pytest.mark.parametrize(
     "obj",
     [None, 5, "edges.csv", {1: [2]}, np.ones((2, 3)), np.ones(4), [[1], [1, 2]], np.eye(2) * 1j,
-     np.full((2, 2), "a"), sp.csr_array((2, 3)), sp.coo_array((2**31, 2**31)), pd.DataFrame({"a": [1]}),
-     pd.DataFrame(np.eye(3))],
+     np.full((2, 2), "a"), sp.csr_array((2, 3)), sp.coo_array((2**31, 2**31)),
+     pd.DataFrame({"a": [1]}), pd.DataFrame(np.eye(3))],
     ids=lambda obj: type(obj).__name__,
 )  # fmt: skip
 def test_what_is_not_a_graph(obj):

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._native import graph as native
+from .._native import io
 from .._native.control import Control
 from .._results import Floats, Names
 from .options import ReadOptions
@@ -67,7 +68,7 @@ def _is_missing(name: object) -> bool:
         return True
 
 
-def number(sources: Names, targets: Names) -> tuple[Names, Positions]:
+def number(control: Control, sources: Names, targets: Names) -> tuple[Names, Positions]:
     """The distinct names, sorted if they can be, and the positions of sources, then targets."""
     # NumPy would join some pairs of types as floats, which cannot hold every integer.
     common = (
@@ -78,6 +79,8 @@ def number(sources: Names, targets: Names) -> tuple[Names, Positions]:
         seen = np.zeros(int(ends.max()) + 1, dtype=bool)
         seen[ends] = True
         return np.flatnonzero(seen), (np.cumsum(seen, dtype=np.uint32) - np.uint32(1))[ends]
+    if ends.dtype.kind in "iu" and ends.max(initial=0) < 2**63:
+        return io.number(control, ends.astype(np.int64, copy=False))
     if ends.dtype.kind == "O":
         try:
             distinct = list(dict.fromkeys(ends))
@@ -122,7 +125,7 @@ def _as_floats(weights: Any) -> Floats:
             return np.nan
 
     if weights.dtype.kind in "biuf":
-        return np.require(weights, np.float64, "CA")
+        return np.require(weights, np.float64, ["C", "A"])
     return np.fromiter(map(convert, weights), np.float64)
 
 
@@ -162,6 +165,6 @@ def from_ends(
     sources, targets = map(as_names, ends)
     if len(sources) != len(targets):
         raise InputError(f"there are {len(sources)} sources but {len(targets)} targets")
-    names, positions = number(sources, targets)
+    names, positions = number(control, sources, targets)
     split = (positions[: len(sources)], positions[len(sources) :])
     return build(control, names, split, weights, options, origin)

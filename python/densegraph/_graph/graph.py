@@ -141,7 +141,7 @@ class Graph:
         values = np.ones(len(targets)) if weights is None else weights
         small = len(targets) < 2**31
         indices = targets.view(np.int32) if small else targets.astype(np.int64)
-        arrays = (values, indices, offsets.astype(indices.dtype))
+        arrays: Any = (values, indices, offsets.astype(indices.dtype))
         return scipy.sparse.csr_array(arrays, shape=(self.num_vertices,) * 2)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -220,7 +220,7 @@ def as_graph(obj: Any, control: Control) -> Graph:
     if isinstance(obj, Graph):
         return obj
     graph = Graph._wrap(*foreign.convert(control, obj, ReadOptions()))
-    return undirected(graph, control) if graph._rows.is_symmetric(control) else graph
+    return undirected(graph, control) if io.is_symmetric(control, graph._rows) else graph
 
 
 def undirected(obj: Any, control: Control) -> Graph:

@@ -45,14 +45,14 @@ def _weights(values: NDArray[Any], options: ReadOptions) -> Floats | None:
     if options.weight is None or values.dtype.kind == "b":
         present = values != 0
         return None if present.all() else present.astype(np.float64)
-    return None if (values == 1).all() else np.require(values, np.float64, "CA")
+    return None if (values == 1).all() else np.require(values, np.float64, ["C", "A"])
 
 
 def _indices(indices: NDArray[np.integer], n: int) -> NDArray[np.uint32]:
     if len(indices) and not 0 <= indices.min() <= indices.max() < n:
         raise InputError(f"the matrix is malformed: it has an index outside 0 to {n - 1}")
     same_bits = indices.view(np.uint32) if indices.dtype == np.int32 else indices
-    return np.require(same_bits, np.uint32, "CA")
+    return np.require(same_bits, np.uint32, ["C", "A"])
 
 
 def from_sparse(control: Control, matrix: Any, options: ReadOptions) -> Built:

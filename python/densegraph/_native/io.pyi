@@ -13,6 +13,8 @@ __all__ = [
     "edge_columns",
     "equal",
     "from_rows",
+    "is_symmetric",
+    "number",
     "read",
     "read_points",
     "read_text",
@@ -52,6 +54,10 @@ def from_rows(
     rows: tuple[NDArray[np.uint64], NDArray[np.uint32], NDArray[np.float64] | None],
     sum_duplicates: bool,
 ) -> tuple[Graph, int]: ...
+def number(
+    control: Control, ids: NDArray[np.int64]
+) -> tuple[NDArray[np.int64], NDArray[np.uint32]]: ...
+def is_symmetric(control: Control, graph: Graph) -> bool: ...
 def undirected(control: Control, graph: Graph) -> tuple[Graph, bool]: ...
 def view(control: Control, graph: Graph, directed: bool, weighted: bool) -> Graph: ...
 def equal(control: Control, a: Graph, b: Graph) -> bool: ...

@@ -160,6 +160,23 @@ fn from_rows(
     Ok((graph.into(), cleaning.self_loops))
 }
 
+/// The distinct ids in increasing order, and the position of each of `ids`, which come in pairs.
+#[pyfunction]
+fn number<'py>(
+    py: Python<'py>,
+    control: &Control,
+    ids: PyReadonlyArray1<i64>,
+) -> PyResult<(Py<PyAny>, Array<'py, u32>)> {
+    let pairs = ids.as_slice()?.as_chunks().0;
+    let (names, positions) = control.run(py, |control| core::NameIndex::rank(pairs, control))?;
+    Ok((names_to_python(py, names)?, positions.into_pyarray(py)))
+}
+
+#[pyfunction]
+fn is_symmetric(py: Python<'_>, control: &Control, graph: &Graph) -> PyResult<bool> {
+    control.run(py, |control| graph.get(control)?.check_symmetry(control))
+}
+
 /// The undirected graph, and whether `graph` was symmetric.
 #[pyfunction]
 fn undirected(py: Python<'_>, control: &Control, graph: &Graph) -> PyResult<(Graph, bool)> {
@@ -210,7 +227,7 @@ fn degrees<'py>(
 pub mod io {
     #[pymodule_export]
     use super::{
-        Loaded, degrees, edge_columns, equal, from_rows, read, read_points, read_text, undirected,
-        view,
+        Loaded, degrees, edge_columns, equal, from_rows, is_symmetric, number, read, read_points,
+        read_text, undirected, view,
     };
 }

@@ -157,6 +157,21 @@ impl NameIndex {
         self.integers.allocation_size() as u64 + self.texts.as_ref().map_or(0, texts)
     }
 
+    /// The distinct ids in increasing order, and the position in them of each end.
+    pub fn rank(pairs: &[[i64; 2]], control: &Control) -> Result<(Names, Vec<u32>)> {
+        let (mut index, mut ends) = (Self::default(), Vec::with_capacity(2 * pairs.len()));
+        for chunk in pairs.chunks(1 << 16) {
+            control.check()?;
+            ends.extend(index.number(&Ends::Large(chunk.to_vec()))?.as_flattened());
+        }
+        let (names, positions) = index.into_sorted(control)?;
+        ends.par_chunks_mut(1 << 16).try_for_each(|chunk: &mut [u32]| {
+            chunk.iter_mut().for_each(|end| *end = positions[*end as usize]);
+            control.check()
+        })?;
+        Ok((names, ends))
+    }
+
     /// The provisional numbers of the ends of each edge.
     pub fn number(&mut self, ends: &Ends) -> Result<Vec<[u32; 2]>> {
         let numbers = match ends {
