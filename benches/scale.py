@@ -12,11 +12,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from time import process_time
 
 import numpy as np
 
 import densegraph as dg
 from densegraph._native import graph as native
+from densegraph._native import io
+from densegraph._native.control import Control
 from densegraph._runtime import running
 from densegraph._store.generator import PowerLaw
 
@@ -70,7 +73,7 @@ def _recall(found: np.ndarray, planted: np.ndarray) -> str:
 
 def _convert(text: Path, target: Path, limit: int) -> str:
     graph = dg.convert(text, target, memory_limit=limit, threads=THREADS)
-    return f"{graph.num_vertices:,} vertices, {graph.num_edges:,} edges"
+    return f"{graph.num_vertices:,} vertices, {graph.num_edges:,} edges, {process_time():.1f} s CPU"
 
 
 def _densest(path: Path, recipe: PowerLaw, limit: int) -> str:
@@ -197,25 +200,43 @@ def _product_seconds(graphs: list[native.Graph], repeats: int) -> list[float]:
     return np.min(rounds, axis=0).tolist()
 
 
+def _column_blocks(graph: native.Graph, count: int, control: Control) -> list[native.Graph]:
+    """The arcs into each of `count` ranges of vertices, so that a pass reads one part of x."""
+    offsets, targets, _ = graph.arrays(control)
+    part = (targets // -(-graph.num_vertices // count)).astype(np.uint8)
+    kept = (np.flatnonzero(part == block) for block in range(count))
+    starts = offsets.astype(np.int64)
+    rows = ((np.searchsorted(at, starts).astype(np.uint64), targets[at], None) for at in kept)
+    return [io.from_rows(control, block, False)[0] for block in rows]
+
+
+def _product_rows(folder: Path, millions: int) -> Iterator[list[object]]:
+    recipe = GRAPHS[millions]
+    path = _stored(folder, recipe)
+    opening, mapped = timed(lambda: dg.read(path), 3)
+    ordered = dg.read(_stored(folder, replace(recipe, scattered=False)))
+    with running(threads=THREADS) as control:
+        verifying, _ = timed(lambda: dg.read(path)._rows.is_symmetric(control), 2)
+        (copy,) = _column_blocks(mapped._rows, 1, control)
+        graphs = [copy, mapped._rows, ordered._rows, *_column_blocks(mapped._rows, 4, control)]
+    times = _product_seconds(graphs, max(4, 100 // millions))
+    # The rows, the offsets, and one pass over x and over the result.
+    traffic = 8 * mapped.num_edges + 24 * mapped.num_vertices
+    for name, seconds in {
+        "product in memory": times[0],
+        "product, mapped": times[1],
+        "product, mapped, in order of degree": times[2],
+        "product in memory, in 4 blocks of columns": sum(times[3:]),
+        "verifying the file": verifying,
+    }.items():
+        yield [millions, name, 1e3 * seconds, seconds / times[0], traffic / seconds / 1e9]
+    yield [millions, "opening the file", 1e3 * opening, None, None]
+
+
 @section
 def product(full: bool) -> None:
-    """W x on the mapped file, on a copy in memory, and with the vertices in order of degree."""
-    bandwidth, rows = _bandwidth(), []
+    """W x on the mapped file and on a copy in memory, and two ways to make its gathers cheaper."""
+    title = f"The product; the machine reads {_bandwidth():.1f} GB/s"
     with _folder() as folder:
-        for millions in (size for size in _sizes(full) if size < 500):
-            recipe = GRAPHS[millions]
-            opening, mapped = timed(lambda r=recipe: dg.read(_stored(folder, r)), 2)
-            ordered = dg.read(_stored(folder, replace(recipe, scattered=False)))
-            with running(threads=THREADS) as control:
-                verifying, _ = timed(lambda g=mapped, c=control: g._rows.is_symmetric(c))
-            graphs = [mapped._rows, dg.Graph(mapped.to_scipy())._rows, ordered._rows]
-            # The rows, the offsets, and one pass over x and over the result.
-            traffic = 8 * mapped.num_edges + 24 * mapped.num_vertices
-            times = _product_seconds(graphs, max(4, 150 // millions))
-            named = [*zip(["mapped", "in memory", "mapped, by degree"], times, strict=True)]
-            for name, seconds in [*named, ("verifying the file", verifying)]:
-                speed = traffic / seconds / 1e9
-                rows.append([millions, name, 1e3 * seconds, seconds / times[1], speed, bandwidth])
-            rows.append([millions, "opening the file", 1e3 * opening, None, None, None])
-    columns = ["M edges", "graph", "ms", "over in memory", "GB/s", "machine GB/s"]
-    table("The product", columns, rows)
+        rows = [row for size in _sizes(full) if size < 500 for row in _product_rows(folder, size)]
+    table(title, ["M edges", "work", "ms", "over in memory", "GB/s"], rows)

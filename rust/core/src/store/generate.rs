@@ -5,7 +5,6 @@
 //! makes a draw one cube. The constant c holds the top degree to sqrt(2 edges), the most for which
 //! no pair is expected twice. Nothing is stored per vertex, and each batch has its own stream.
 
-use std::io::Write;
 use std::path::Path;
 
 use rand::RngExt;
@@ -117,12 +116,7 @@ impl PowerLaw {
     /// Writes a text file with one edge on each line.
     pub fn write_edge_list(&self, path: &Path, control: &Control) -> Result<()> {
         let (mut draft, mut end) = (Draft::new(&Target::new(path)?)?, 0);
-        let lines = |edges: Vec<[u32; 2]>| {
-            let mut text = Vec::with_capacity(20 * edges.len());
-            edges.iter().try_for_each(|[u, v]| writeln!(text, "{u} {v}")).map(|()| text)
-        };
         self.each_batch(control, lines, |text| {
-            let text = text.map_err(Error::io(path))?;
             end += text.len() as u64;
             draft.write(end - text.len() as u64, &text)
         })?;
@@ -138,4 +132,19 @@ impl PowerLaw {
         let rules = Rules { entries_are_arcs: false, directed: false, duplicates: Duplicates::Max };
         Ok(builder.finish(self.vertices as usize, |id| id, Names::None, rules, control)?.header)
     }
+}
+
+/// The edges as text. It is written backwards, which is the order in which digits come.
+fn lines(edges: Vec<[u32; 2]>) -> Vec<u8> {
+    let mut text = Vec::with_capacity(22 * edges.len());
+    for (mut id, end) in edges.iter().rev().flat_map(|&[u, v]| [(v, b'\n'), (u, b' ')]) {
+        text.push(end);
+        while id >= 10 {
+            text.push(b'0' + (id % 10) as u8);
+            id /= 10;
+        }
+        text.push(b'0' + id as u8);
+    }
+    text.reverse();
+    text
 }
