@@ -117,6 +117,7 @@ def test_the_gradient_of_pairs_gives_the_path_of_the_graph():
         ("a.hgr.gz", "1 3 11\n2 1 2 3\n5\n0\n5", [(1, 2, 3)], [2]),
         ("a.txt", "# note\n30,10, 20\n10 40\n", [(10, 20, 30), (10, 40)], [1, 1]),
         ("a.csv", '\ufeffAnn Lee,"Bo, Jr",Cy,,\n', [("Ann Lee", "Bo, Jr", "Cy")], [1]),
+        ("a.csv", "Lee, Ann;Bo;Cy\n", [("Lee, Ann", "Bo", "Cy")], [1]),
         ("a.tsv", "Ann Lee\tBo\n", [("Ann Lee", "Bo")], [1]),
         ("a.txt", "007 7 x\n", [("007", "7", "x")], [1]),
     ],
@@ -148,6 +149,19 @@ def test_bad_files_name_the_line(tmp_path, text, message):
         dg.Hypergraph.read(tmp_path / "bad.txt", "hmetis")
 
 
+def test_doubtful_lists_are_not_misread_in_silence(tmp_path):
+    path = tmp_path / "edges.txt"
+    for text, message in (("a|b|c\n", "no line has two names"), ('a,b\n"c,d\n', "line 2: a name")):
+        path.write_text(text)
+        with pytest.raises(dg.InputError, match=message):
+            dg.Hypergraph.read(path)
+    path.write_text("2 4\n1 2 3\n3 4\n")
+    with pytest.warns(UserWarning, match="could be hMETIS"):
+        assert dg.Hypergraph.read(path).num_edges == 3
+    path.write_text("zoë,bo\n", "cp1252")
+    assert dg.Hypergraph.read(path, encoding="cp1252").edges() == [("zoë", "bo")]
+
+
 def test_public_files(shared):
     folder = shared / "data/formats"
     circuit = dg.Hypergraph.read(folder / "ibm01.hgr.gz")
@@ -157,3 +171,23 @@ def test_public_files(shared):
     assert circuit == dg.Hypergraph.read(folder / "ibm01.weight.hgr.gz")
     school = dg.Hypergraph.read(folder / "hyperedges-contact-high-school-classes.txt")
     assert (school.num_vertices, school.num_edges) == (327, 7818)
+
+
+@pytest.mark.parametrize("method", ["path", "auto"])
+def test_a_hypergraph_of_pairs_gives_the_result_of_the_graph(method):
+    matrix = random_graph(60, 0.2, seed=5, weighted=True)
+    pairs = np.argwhere(np.triu(matrix))
+    h = dg.Hypergraph(pairs, matrix[tuple(pairs.T)])
+    expected = dg.densest_subgraphs(matrix, [5, 20], method=method)
+    assert dg.densest_subgraphs(h, [5, 20], method=method) == expected
+
+
+@pytest.mark.parametrize("method", ["path", "auto"])
+def test_a_planted_group_is_recovered(method):
+    rng = np.random.default_rng(0)
+    group = np.sort(rng.choice(500, 20, replace=False))
+    planted = [edge for edge in itertools.combinations(group, 3) if rng.random() < 0.2]
+    h = dg.Hypergraph(np.vstack([rng.integers(500, size=(20_000, 3)), planted]))
+    (found,) = dg.densest_subgraphs(h, [20], method=method)
+    assert np.array_equal(found.vertices, group)
+    assert inside(h, group.tolist()) == found.weight <= found.upper_bound

@@ -154,3 +154,10 @@ def test_few_and_repeated_pairs():
 def test_bad_points(b, pairs, message):
     with pytest.raises(dg.InputError, match=message):
         dg.match_points(np.zeros((2, 2)), b, pairs, tolerance=1)
+
+
+@pytest.mark.parametrize("pairs", [[(3, 3), (3, 4)], [(3, 4), (3, 3)]])
+def test_of_two_rival_pairs_the_closer_is_kept(pairs):
+    points = [[0, 0], [4, 0], [0, 3], [5, 5], [5.05, 5]]
+    found = dg.match_points(points, points, [(0, 0), (1, 1), (2, 2), *pairs], tolerance=0.1)
+    assert found.pairs.tolist() == [[0, 0], [1, 1], [2, 2], [3, 3]]

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from .. import _checks
-from .._errors import InputError
+from .._errors import InputError, warn
 from .._read import read_lines
 
 _HMETIS_NAME = re.compile(r"\.(hgr|hmetis)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
@@ -32,15 +32,26 @@ class _LineError(Exception):
     """The number of a line, and what is wrong with it."""
 
 
-def parse(path: str | os.PathLike[str], format: str | None) -> Listed:
+def parse(path: str | os.PathLike[str], format: str | None, encoding: str | None) -> Listed:
     """Read the edges of a file."""
-    if format is None:
-        format = "hmetis" if _HMETIS_NAME.search(os.fsdecode(path)) else "lines"
-    reader = _hmetis if _checks.choice("format", format, ("hmetis", "lines")) == "hmetis" else _list
+    if format is not None:
+        _checks.choice("format", format, ("hmetis", "lines"))
+    lines, name = read_lines(path, encoding=encoding), os.fsdecode(path)
     try:
-        return reader(_content(read_lines(path)))
+        if format == "hmetis" or (format is None and _HMETIS_NAME.search(name)):
+            return _hmetis(_content(lines))
+        if format is None and _could_be_hmetis(lines):
+            warn(f"{name} was read as one edge a line, but could be hMETIS; pass format= to choose")
+        return _list(_content(lines))
     except _LineError as error:
-        raise InputError(f"{os.fsdecode(path)}, line {error.args[0]}: {error.args[1]}") from None
+        raise InputError(f"{name}, line {error.args[0]}: {error.args[1]}") from None
+
+
+def _could_be_hmetis(lines: list[str]) -> bool:
+    try:
+        return bool(_hmetis(_content(lines)).orders)
+    except _LineError:
+        return False
 
 
 def _content(lines: Iterable[str]) -> _Lines:
@@ -51,30 +62,33 @@ def _content(lines: Iterable[str]) -> _Lines:
 
 
 def _list(lines: _Lines) -> Listed:
-    """Names are split at commas if the file has any, else at tabs if it has any, else at spaces."""
-    texts = [text for _, text in lines]
     orders: list[int] = []
     pins: list[Any] = []
-    for fields in _split(texts):
+    for fields in _split(list(lines)):
         names = [name for name in map(str.strip, fields) if name]
         orders.append(len(names))
         pins += names
+    if max(orders, default=0) < 2:
+        raise _LineError(1, "no line has two names, split by commas, semicolons, tabs or spaces")
     if all(map(_INTEGER.fullmatch, set(pins))):
         pins = list(map(int, pins))
     return Listed(orders, pins, None, None)
 
 
-def _split(texts: list[str]) -> Iterable[list[str]]:
+def _split(lines: list[tuple[int, str]]) -> Iterator[list[str]]:
+    """Anything splits integers. Other names are split by the commonest mark, or else by spaces."""
     import csv
 
-    if all(re.fullmatch(r"[-0-9,;\s]*", text) for text in texts):
-        return (re.split(r"[,;\s]+", text) for text in texts)
-    for separator in ",\t":
-        if any(separator in text for text in texts):
-            return (
-                next(csv.reader([t], delimiter=separator, skipinitialspace=True)) for t in texts
-            )
-    return map(str.split, texts)
+    whole = "\n".join(text for _, text in lines)
+    mark = max("\t;,", key=whole.count)
+    if mark not in whole or re.fullmatch(r"[-0-9,;\s]*", whole):
+        yield from (re.split(r"[,;\s]+", text) for _, text in lines)
+        return
+    for number, text in lines:
+        try:
+            yield next(csv.reader([text], delimiter=mark, skipinitialspace=True, strict=True))
+        except csv.Error as error:
+            raise _LineError(number, f"a name is badly quoted or too long ({error})") from None
 
 
 def _hmetis(lines: _Lines) -> Listed:

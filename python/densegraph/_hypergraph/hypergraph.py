@@ -50,7 +50,12 @@ class Hypergraph:
 
     @classmethod
     def read(
-        cls, path: str | os.PathLike[str], format: str | None = None, *, duplicates: str = "max"
+        cls,
+        path: str | os.PathLike[str],
+        format: str | None = None,
+        *,
+        duplicates: str = "max",
+        encoding: str | None = None,
     ) -> Self:
         """Read a file, which may be compressed.
 
@@ -59,10 +64,11 @@ class Hypergraph:
             format: ``"hmetis"``, or ``"lines"`` for one edge a line. By default hMETIS if the name
                 ends in ``.hgr`` or ``.hmetis``.
             duplicates: As for `Hypergraph`.
+            encoding: The code page, if the file is not Unicode.
         """
         from .files import parse
 
-        listed, hypergraph = parse(path, format), cls.__new__(cls)
+        listed, hypergraph = parse(path, format, encoding), cls.__new__(cls)
         names, pins = _numbered(listed.pins, listed.declared)
         hypergraph._build(names, pins, listed.orders, listed.weights, duplicates)
         return hypergraph

@@ -17,6 +17,9 @@ from .._neighbors.points import dense_points
 from .._results import Floats, Indices, Result
 from .._runtime import running, shared_seed
 
+#: So many members suffice to rule out most pairs as rivals.
+_SCREEN = 32
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PointMatch(Result):
@@ -76,8 +79,32 @@ def match_points(
         graph = native.consistency_graph(control, *ends, tolerance)
         outcome = native_clique.maximum(control, graph, None, None, False, seed)
         best = clique_of(Graph._wrap(graph), *outcome)
-        bound = int(best.upper_bound)
-        return PointMatch(putative[best.indices], best.indices, best.size, bound, best.optimal)
+        kept = _closest(best.indices, first, second, putative, tolerance)
+        return PointMatch(putative[kept], kept, best.size, int(best.upper_bound), best.optimal)
+
+
+def _closest(kept: Indices, a: Floats, b: Floats, pairs: Indices, tolerance: float) -> Indices:
+    """Break ties: an outsider that clashes with one member alone replaces it if it fits better."""
+    here, there = a[pairs[:, 0]], b[pairs[:, 1]]
+
+    def gaps(pair: int, others: Indices) -> Floats:
+        lengths = [np.linalg.norm(ends[others] - ends[pair], axis=1) for ends in (here, there)]
+        shares_a_point = (pairs[others] == pairs[pair]).any(axis=1)
+        return np.where(shares_a_point, np.inf, np.abs(lengths[0] - lengths[1]))
+
+    rivals, kept = np.setdiff1d(np.arange(len(pairs)), kept), kept.copy()
+    clashes = np.zeros(len(rivals), dtype=np.int64)
+    for member in kept[:_SCREEN]:
+        clashes += gaps(member, rivals) > tolerance
+        rivals, clashes = rivals[clashes <= 1], clashes[clashes <= 1]
+    for rival in rivals if len(kept) > 1 else ():
+        own = gaps(rival, kept)
+        agrees, worst = own <= tolerance, own.argmax()
+        if agrees.sum() == len(kept) - 1 and (
+            own[agrees].sum() < gaps(kept[worst], kept[agrees]).sum()
+        ):
+            kept[worst] = rival
+    return np.sort(kept)
 
 
 def _ends(points: Floats, rows: Indices) -> tuple[NDArray[np.uint32], Floats]:

@@ -1,8 +1,10 @@
 """Converts a list of parents or a NetworkX graph into a rooted tree."""
 
 import numbers
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from .._errors import InputError
 
@@ -69,7 +71,7 @@ def _from_networkx(graph: Any) -> _Listed:
 
 def _from_parents(parents: Any, name: str) -> _Listed:
     """The root's parent is `None`, itself, or -1 if no node has that name."""
-    if isinstance(parents, str | bytes) or not isinstance(parents, Iterable):
+    if isinstance(parents, str | bytes) or not np.iterable(parents):
         raise InputError(f"{name} must be a list of parents or a NetworkX tree, not {parents!r}")
     if not isinstance(parents, Mapping):
         listed = parents.tolist() if hasattr(parents, "tolist") else parents
