@@ -101,13 +101,13 @@ def _sequential_ransac(points: Floats, threshold: float, seed: int) -> list[Floa
 
 @section
 def lines(full: bool) -> None:
-    """The paper's three-line experiment, with a threshold of 2.5 sigma."""
+    """The paper's three-line experiment, with a threshold of 2.5 sigma, on one thread."""
     trials, rows = 100 if full else 10, []
     for step, published in enumerate(TABLE_4, 1):
         sigma, results = step / 100, []
         for seed in range(1000 * step, 1000 * step + trials):
             data = fitting.three_lines(sigma, seed)
-            ours = partial(dg.fit_structures, data.points, threshold=2.5 * sigma, threads=THREADS)
+            ours = partial(dg.fit_structures, data.points, threshold=2.5 * sigma, threads=1)
             seconds, found = timed(ours)
             peer_seconds, peer = timed(partial(_sequential_ransac, data.points, 2.5 * sigma, seed))
             ideal = [fitting.least_squares_line(data.points[data.labels == i]) for i in range(3)]
