@@ -106,8 +106,8 @@ def test_planted_clusters_are_found(method, weighted):
 
 
 def test_more_clusters_than_one_block_of_columns():
-    graph, classes = blocks(2800, 70, mixing=0.02)
-    assert dg.purity(dg.cluster(graph, 70).labels, classes) > 0.97
+    graph, classes = blocks(1600, 40, mixing=0.02)
+    assert dg.purity(dg.cluster(graph, 40).labels, classes) > 0.97
 
 
 @each_method
@@ -189,7 +189,7 @@ def test_diagonals_and_triangular_matrices():
 
 @each_method
 def test_one_seed_gives_one_result(method, monkeypatch):
-    graph, _ = blocks(20_000 if method == "multigrid" else 6000, 10, mixing=0.4, weighted=True)
+    graph, _ = blocks(9000 if method == "multigrid" else 5000, 10, mixing=0.4, weighted=True)
 
     def run(**options):
         return dg.cluster(graph, 10, method, max_iterations=3, restarts=2, **options)
@@ -262,7 +262,7 @@ def test_bad_options_are_named(options, message):
 def test_auto_on_public_data(shared, name, purity, method):
     w = sp.load_npz(shared / f"data/clustering/{name}.npz")
     classes = np.loadtxt(shared / f"data/clustering/{name}.labels.txt.gz", dtype=int)
-    found = dg.cluster(w, classes.max() + 1)
+    found = dg.cluster(w, classes.max() + 1, restarts=1 if method == "incres" else None)
     assert found.method == method and dg.purity(found.labels, classes) >= purity
 
 

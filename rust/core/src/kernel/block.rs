@@ -27,12 +27,13 @@ const HUGE_PAGE: usize = 1 << 21;
 /// Up to this many vertices, a block is near enough that requests ahead cost more than they save.
 const NEAR: usize = 1 << 14;
 
-/// Compressed rows that may be unsorted and hold loops.
+/// Compressed rows that may be unsorted and hold loops. As in a graph, whoever builds them sees to
+/// it that every target is the number of a row.
 #[derive(Clone, Copy)]
 pub struct Rows<'a> {
-    pub offsets: &'a [u64],
-    pub targets: &'a [u32],
-    pub weights: Option<&'a [f64]>,
+    pub(crate) offsets: &'a [u64],
+    pub(crate) targets: &'a [u32],
+    pub(crate) weights: Option<&'a [f64]>,
 }
 
 impl<'a> Rows<'a> {
@@ -63,6 +64,22 @@ impl<'a> Rows<'a> {
 pub struct Entry {
     pub column: u32,
     pub value: f32,
+}
+
+impl Entry {
+    /// The `N` columns from `first` on of a row that holds only this entry.
+    #[inline(always)]
+    fn spread<const N: usize>(self, first: u32) -> [f32; N] {
+        // A window on a table of masks, which takes one load where comparisons would take several.
+        static MASKS: [u32; 65] = {
+            let mut masks = [0; 65];
+            masks[32] = u32::MAX;
+            masks
+        };
+        let lane = (self.column.wrapping_sub(first) as usize).min(32);
+        let masks = &MASKS[32 - lane..][..N];
+        each_lane(|lane| f32::from_bits(masks[lane] & self.value.to_bits()))
+    }
 }
 
 /// Storage for a block. A large one is mapped, to get huge pages: rows are read all over it, and
@@ -97,14 +114,23 @@ impl Block {
 
 /// What a step reads.
 pub trait Source<const N: usize>: Copy + Sync {
-    fn row(self, vertex: usize) -> [f32; N];
+    fn num_rows(self) -> usize;
+    /// # Safety
+    /// `vertex` must be below `num_rows`.
+    unsafe fn row(self, vertex: usize) -> [f32; N];
     fn prefetch(self, vertex: usize);
 }
 
 impl<const N: usize> Source<N> for &[[f32; N]] {
     #[inline(always)]
-    fn row(self, vertex: usize) -> [f32; N] {
-        self[vertex]
+    fn num_rows(self) -> usize {
+        self.len()
+    }
+
+    #[inline(always)]
+    unsafe fn row(self, vertex: usize) -> [f32; N] {
+        // SAFETY: the caller keeps `vertex` below the length.
+        unsafe { *self.get_unchecked(vertex) }
     }
 
     #[inline(always)]
@@ -126,17 +152,14 @@ pub struct Seeds<'a> {
 
 impl<const N: usize> Source<N> for Seeds<'_> {
     #[inline(always)]
-    fn row(self, vertex: usize) -> [f32; N] {
-        let Entry { column, value } = self.entries[vertex];
-        // A window on a table of masks, which takes one load where comparisons would take several.
-        static MASKS: [u32; 65] = {
-            let mut masks = [0; 65];
-            masks[32] = u32::MAX;
-            masks
-        };
-        let lane = (column.wrapping_sub(self.first) as usize).min(32);
-        let masks = &MASKS[32 - lane..][..N];
-        each_lane(|lane| f32::from_bits(masks[lane] & value.to_bits()))
+    fn num_rows(self) -> usize {
+        self.entries.len()
+    }
+
+    #[inline(always)]
+    unsafe fn row(self, vertex: usize) -> [f32; N] {
+        // SAFETY: the caller keeps `vertex` below the length.
+        unsafe { *self.entries.get_unchecked(vertex) }.spread(self.first)
     }
 
     #[inline(always)]
@@ -176,10 +199,11 @@ impl Step<'_> {
         out: &mut [f32],
         control: &Control,
     ) -> Result<()> {
+        assert_eq!(x.num_rows() + 1, self.rows.offsets.len());
         self.sweep.run(out, N, control, |range, out| {
             control.isa().run(
                 #[inline(always)]
-                || {
+                move || {
                     for (vertex, out) in range.zip(out.as_chunks_mut::<N>().0) {
                         *out = self.row(x, vertex);
                     }
@@ -195,10 +219,11 @@ impl Step<'_> {
         best: &mut [Entry],
         control: &Control,
     ) -> Result<()> {
+        assert_eq!(x.num_rows() + 1, self.rows.offsets.len());
         self.sweep.run(best, 1, control, |range, best| {
             control.isa().run(
                 #[inline(always)]
-                || {
+                move || {
                     for (vertex, best) in range.zip(best) {
                         let (lane, value) = largest(self.row(x, vertex));
                         if value > best.value {
@@ -222,11 +247,12 @@ impl Step<'_> {
             scale *= inverse as f32;
             self.sum(x, span.clone(), span.map(|_| 1.0))
         };
-        let own: [f32; N] = self.seeds.row(vertex);
-        each_lane(|lane| {
-            let value = scale * sum[lane] + self.restart * own[lane];
-            if value < FLOOR { 0.0 } else { value }
-        })
+        let mut row: [f32; N] = each_lane(|lane| scale * sum[lane]);
+        if self.restart > 0.0 {
+            let own: [f32; N] = self.seeds.entries[vertex].spread(self.seeds.first);
+            row = each_lane(|lane| row[lane] + self.restart * own[lane]);
+        }
+        each_lane(|lane| if row[lane] < FLOOR { 0.0 } else { row[lane] })
     }
 
     #[inline(always)]
@@ -242,13 +268,15 @@ impl Step<'_> {
             Some(ahead) if self.inverse.len() > NEAR => {
                 for ((&to, factor), &next) in arcs.zip(ahead) {
                     x.prefetch(next as usize);
-                    let row = x.row(to as usize);
+                    // SAFETY: a target is the number of a row, and `x` was checked to have them all.
+                    let row = unsafe { x.row(to as usize) };
                     sum = each_lane(|lane| sum[lane] + factor * row[lane]);
                 }
             }
             _ => {
                 for (&to, factor) in arcs {
-                    let row = x.row(to as usize);
+                    // SAFETY: a target is the number of a row, and `x` was checked to have them all.
+                    let row = unsafe { x.row(to as usize) };
                     sum = each_lane(|lane| sum[lane] + factor * row[lane]);
                 }
             }

@@ -55,7 +55,8 @@ struct Plan {
 }
 
 impl Plan {
-    fn of(hierarchy: &Hierarchy, number: usize, k: usize) -> Self {
+    /// A `lean` budget shrinks with the level. Runs that are to be compared need the full one.
+    fn of(hierarchy: &Hierarchy, number: usize, k: usize, lean: bool) -> Self {
         let size = |number| hierarchy.level(number).len() as f64;
         let (cost, input) =
             (step_cost(hierarchy.level(number), k), step_cost(hierarchy.level(0), k));
@@ -64,12 +65,14 @@ impl Plan {
             let (steps, work) = (Steps::Reach(MAX_STEPS), iterations * MIN_STEPS * cost);
             return Self { shares: [0.0, SEEDED[1]], iterations: iterations as u32, steps, work };
         }
-        let affordable = if input <= SMALL { SMALL_BUDGET } else { LEVEL_BUDGET * input } / cost;
+        let share = if lean { (cost / input).sqrt() } else { 1.0 };
+        let budget = if input <= SMALL { SMALL_BUDGET } else { LEVEL_BUDGET * input * share };
+        let affordable = budget / cost;
         let height = (size(0) / size(number)).ln() / (size(0) / size(hierarchy.depth())).ln();
         // A level also takes an iteration for each that was skipped above it.
         let skipped = (size(number) / size(number + 1)).log2().max(1.0);
         let iterations =
-            BASE_ITERATIONS.powf(height).min(affordable / MIN_STEPS).max(skipped).round();
+            BASE_ITERATIONS.powf(height).min((affordable / MIN_STEPS).floor()).max(skipped).round();
         let limit = (affordable / iterations).clamp(MIN_STEPS, MAX_STEPS.into()).floor();
         // Measuring the depth is not worth it for a few short walks.
         let steps = if limit.max(iterations) <= 4.0 { Steps::Exactly } else { Steps::Reach };
@@ -102,7 +105,8 @@ impl Plan {
 pub fn multigrid(problem: &Problem, restarts: Option<usize>, control: &Control) -> Result<Run> {
     let mut hierarchy = Hierarchy::new(problem, control)?;
     let (k, depth) = (problem.k, hierarchy.depth());
-    let plans: Vec<Plan> = (0..=depth).map(|number| Plan::of(&hierarchy, number, k)).collect();
+    let plans: Vec<Plan> =
+        (0..=depth).map(|number| Plan::of(&hierarchy, number, k, restarts == Some(1))).collect();
     let beside = control.holding(hierarchy.bytes());
     let bytes = |number| problem.run_bytes(hierarchy.level(number));
     let is_trial = |&number: &usize| {

@@ -39,6 +39,10 @@ pub fn best_of(
         Run { labels: Vec::new(), score: f64::NEG_INFINITY, iterations: 0, converged: true };
     let mut complete = true;
     for first in own.clone().step_by(together) {
+        if first > 0 && alone.expired() {
+            complete = false;
+            break;
+        }
         let wave = (first..own.end.min(first + together)).into_par_iter().with_max_len(1);
         let in_time = |index| (index == 0 || !alone.expired()).then(|| run(index, &alone));
         for run in wave.map(in_time).collect::<Vec<_>>() {
