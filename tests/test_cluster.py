@@ -266,6 +266,15 @@ def test_auto_on_public_data(shared, name, purity, method):
     assert found.method == method and dg.purity(found.labels, classes) >= purity
 
 
+def test_auto_keeps_a_large_class_whole(shared):
+    w = sp.load_npz(shared / "data/clustering/tdt2.npz")
+    classes = np.loadtxt(shared / "data/clustering/tdt2.labels.txt.gz", dtype=int)
+    found, even = dg.cluster(w, 30, restarts=1), dg.cluster(w, 30, "multigrid")
+    assert_valid(found, 30)
+    assert found.normalized_cut == pytest.approx(dg.normalized_cut(w, found.labels))
+    assert dg.purity(found.labels, classes) > dg.purity(even.labels, classes) + 0.03
+
+
 def test_crumbs_stay_whole_on_public_data(shared):
     w = sp.load_npz(shared / "data/clustering/citeseer-links.npz")
     _, components = connected_components(w)

@@ -4,16 +4,18 @@ Bresson, Hu, Laurent, Szlam and von Brecht, "An Incremental Reseeding Strategy f
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks
+from ._cluster_merging import merged
 from ._errors import InputError
 from ._graph import Graph, undirected
 from ._native import reseed as native
+from ._native.control import Control
 from ._results import Indices, Result
 from ._runtime import Comm, running, shared_seed
 
@@ -21,6 +23,13 @@ __all__ = ["Clustering", "cluster"]
 
 METHODS = ("auto", "incres", "multigrid", "pcut")
 PROPAGATIONS = ("walk", "diffusion", "symmetric", "pagerank")
+
+# "auto" also merges this many pieces for each cluster, if the mean conductance leaves enough to
+# gain. The limits keep the copy of the arcs and the matrix of the pieces small.
+_PIECES = 4
+_CONDUCTANCE = 0.05
+_MAX_MERGED_EDGES = 2_000_000
+_MAX_MERGED_CLUSTERS = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,6 +103,41 @@ def _pins(graph: Graph, pinned: Mapping[Any, int] | ArrayLike | None, k: int) ->
     for extreme in (labels.min(), labels.max()):
         _checks.integer("a pinned label", extreme, -1, k - 1)
     return labels.astype(np.uint32)
+
+
+def _run(control: Control, graph: Graph, pins: NDArray[np.uint32], options: Options) -> Clustering:
+    numbers, modularity, cut, multigrid, iterations, converged = native.cluster(
+        control, graph._rows, pins, options
+    )
+    method = options.method
+    if method == "auto":
+        method = "multigrid" if multigrid else "incres"
+    labels = numbers.astype(np.int64)
+    sizes = np.bincount(labels).astype(np.int64, copy=False)
+    return Clustering(labels, sizes, options.k, modularity, cut, method, iterations, converged)
+
+
+def _or_unequal(control: Control, graph: Graph, found: Clustering, options: Options) -> Clustering:
+    """`found`, or clusters of unequal size if modularity less mean conductance prefers those."""
+    k, n, edges = found.k, graph.num_vertices, graph.num_edges
+    if not (
+        found.converged
+        and found.normalized_cut / k > _CONDUCTANCE
+        and k <= min(_MAX_MERGED_CLUSTERS, n // (10 * _PIECES))
+        and edges <= _MAX_MERGED_EDGES
+        and control.fits(400 * n + 128 * edges + 64 * (_PIECES * k) ** 2)
+    ):
+        return found
+    finer = options._replace(k=_PIECES * k, method="multigrid", restarts=None)
+    pieces = _run(control.holding(8 * n), graph, _pins(graph, None, k), finer)
+    labels = merged(graph, pieces.labels.astype(np.uint32), k)
+    modularity, cut = native.measure(control, graph._rows, labels.astype(np.uint32), k, 1.0)
+    if modularity - cut / k <= found.modularity - found.normalized_cut / k:
+        return replace(found, converged=pieces.converged)
+    sizes = np.bincount(labels).astype(np.int64, copy=False)
+    return replace(
+        pieces, labels=labels, sizes=sizes, k=k, modularity=modularity, normalized_cut=cut
+    )
 
 
 def cluster(
@@ -171,11 +215,8 @@ def cluster(
         if method == "pcut" and propagation != "walk":
             raise InputError("method 'pcut' has its own propagation; use 'incres' to choose one")
         pins = _pins(graph, pinned, options.k)
-        labels, *measures, multigrid, iterations, converged = native.cluster(
-            control, graph._rows, pins, options
-        )
-        if method == "auto":
-            method = "multigrid" if multigrid else "incres"
-        numbers = labels.astype(np.int64)
-        sizes = np.bincount(numbers).astype(np.int64, copy=False)
-        return Clustering(numbers, sizes, options.k, *measures, method, iterations, converged)
+        found = _run(control, graph, pins, options)
+        # Where flat reseeding won, the graph is too noisy for the pieces to be pure.
+        if method == "auto" and found.method == "multigrid" and pinned is None:
+            return _or_unequal(control, graph, found, options)
+        return found
