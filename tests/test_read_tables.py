@@ -131,6 +131,8 @@ def test_any_integer_ids_round_trip(pairs):
         ("#a,#b\n#b,c\n# note\n", {}, {("#a", "#b"): 1, ("#b", "c"): 1}),
         ("from,to\nNA,null\n", {}, {("NA", "null"): 1}),
         ("gene_a,gene_b\nTP53,MDM2\n", {}, {("MDM2", "TP53"): 1}),
+        ("time,p,q\n1,x,y\n", {}, {("x", "y"): 1}),
+        ("1 2\n// note\n2 3\n", {}, {(1, 2): 1, (2, 3): 1}),
         ("left,right\n1,2\n", {}, {(1, 2): 1}),
         ("a,b,weight\na,b,2\n", {}, {("a", "b"): 2}),
         (",0,1\n0,5,6\n1,6,7\n2,7,8\n", {}, {(5, 6): 1, (6, 7): 1, (7, 8): 1}),
@@ -217,6 +219,8 @@ def test_a_doubtful_edge_list_warns(text, message):
     ("text", "options", "columns"),
     [
         ("1.5 2\n3 4\n", {}, ("1", "2")),
+        ("2024\nExported,2024\nx,y\n1.5,2\n3,4\n", {}, ("x", "y")),
+        ("day,x,y\n2024-01-01,1.5,2\n2024-01-02,3,4\n", {}, ("x", "y")),
         ("# x y\n1.5 2\n3 4\n", {}, ("x", "y")),
         ("x,y\n(m),(m)\n1.5,2\n3,4\n", {}, ("x", "y")),
         (",0,1\n0,1.5,2\n1,3,4\n", {}, ("0", "1")),
@@ -246,6 +250,7 @@ def test_rules_of_point_tables(text, options, columns):
         ("a\tb\n1,500\t2\n", "decimal="),
         ("".join(f"{i / 7},{i / 3},{i % 2}\n" for i in range(9)), "column 3 .* label.*columns="),
         ("".join(f"{i},{i / 3},{i / 7}\n" for i in range(9)), "column 1 .* row.*columns="),
+        ("x\n1,5\n2,5\n", "delimiter="),
         ("x,y\n", "no rows"),
     ],
 )
@@ -254,9 +259,14 @@ def test_refusals_of_point_tables(text, message):
         read_points(saved(text))
 
 
-def test_a_named_column_that_looks_like_a_label_warns():
-    path = saved("a,b,digit\n" + "".join(f"{i / 7},{i / 3},{i % 2}\n" for i in range(9)))
-    with pytest.warns(UserWarning, match="'digit' looks like a label"):
+@pytest.mark.parametrize(
+    ("name", "values"), [("digit", [0, 1] * 4), ("y", [0, 1] * 4), ("cell", [9, 40, 7, 12])]
+)
+def test_a_named_column_that_looks_like_a_label_or_an_id_warns(name, values):
+    path = saved(
+        f"x1,x2,{name}\n" + "".join(f"{i / 7},{i / 3},{v}\n" for i, v in enumerate(values))
+    )
+    with pytest.warns(UserWarning, match=f"'{name}' looks like"):
         read_points(path)
 
 

@@ -238,9 +238,11 @@ fn read_row(
     row.is_sorted_by(|a, b| a < b).then_some(())
 }
 
+type Padded = BufReader<Chain<File, Take<Repeat>>>;
+
 /// The library's own codes trust their input, so these are built from its checked primitives.
 struct Bits {
-    reader: BufBitReader<BE, WordAdapter<u32, BufReader<Chain<File, Take<Repeat>>>>>,
+    reader: BufBitReader<BE, WordAdapter<u32, Padded>>,
     /// The bits left in the file, without the padding to a whole word.
     left: u64,
 }

@@ -22,6 +22,7 @@ const ENDS: &str = "source:target src:dst src:dest src:tgt src:trg src:target fr
                     source:destination source:dest origin:destination origin:dest start:end \
                     sender:receiver sender:recipient head:tail parent:child follower:followee";
 const LETTER_ENDS: &str = "u:v i:j row:col row:column";
+const NOT_ENDS: &str = "id edgeid index weight type time timestamp date datetime year";
 /// The names of a weight, the surest first.
 const WEIGHTS: &str =
     "weight weights edgeweight wt w value strength similarity affinity count score";
@@ -191,9 +192,8 @@ impl EdgeColumns {
                 let by_name = named_ends(header)
                     .or_else(|| ends_among(header, LETTER_ENDS))
                     .or_else(|| paired_ends(header).map(|found| found.0));
-                let is_row_id = |at: usize| width > 2 && is_in(&key(name(at)), "id edgeid index");
-                let mut free =
-                    filled.clone().filter(|&at| !is_row_id(at) && key(name(at)) != "weight");
+                let is_aside = |at: usize| width > 2 && is_in(&key(name(at)), NOT_ENDS);
+                let mut free = filled.clone().filter(|&at| !is_aside(at));
                 if by_name.is_none() && is_node_table(header) {
                     return Err("this is a table of vertices, not of edges; if it has edges, \
                                 name their two ends with columns="

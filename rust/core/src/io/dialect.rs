@@ -34,6 +34,7 @@ impl Dialect {
             [b'#' | b'%']
             | [b'#' | b'%', b' ' | b'#' | b'%', ..]
             | [b'`', b'`', b'`', ..]
+            | [b'/', b'/', b' ', ..]
             | [0x1a] => true,
             line @ [b'#' | b'%', ..] => {
                 let is_row = self.marked_names && self.quoting().is_none_or(|d| line.contains(&d));

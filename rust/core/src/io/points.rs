@@ -24,6 +24,9 @@ const LABELS: &str = "classes target group type species truth groundtruth gt ytr
                       isoutlier noise structure";
 const AXES: &str = "x y z t lat lon lng long latitude longitude";
 
+/// The rows in which the distinct values of a column are counted.
+const KINDS_SAMPLE: usize = 100_000;
+
 pub struct PointTable {
     /// Row after row.
     pub values: Vec<f64>,
@@ -85,6 +88,12 @@ fn is_axis(name: &str) -> bool {
     is_in(key(name).trim_end_matches(|c: char| c.is_ascii_digit()), AXES)
 }
 
+/// Whether a cell is a date or a time of day, such as `2024-01-31` or `12:30`.
+fn is_date(cell: &[u8]) -> bool {
+    let marks = cell.iter().skip(1).filter(|byte| b"-/.".contains(byte)).count();
+    !is_number(cell) && (marks > 1 || cell.contains(&b':')) && !cell.contains(&b',')
+}
+
 /// The header, and the index of the first point.
 fn find_header<'a, 'b>(rows: &'a [Row<'b>], stated: Option<bool>) -> (Option<&'a Row<'b>>, usize) {
     let usual = usual_width(rows);
@@ -101,15 +110,18 @@ fn find_header<'a, 'b>(rows: &'a [Row<'b>], stated: Option<bool>) -> (Option<&'a
             && numbers > 0
             && (row.cells.len() == usual || is_number(row.cell(0)))
     };
-    let first = rows
-        .iter()
-        .position(is_point)
-        .unwrap_or(usize::from(stated != Some(false)))
-        .min(rows.len());
+    let axes = |row: &Row| row.texts().iter().filter(|name| is_axis(name)).count();
+    // Whatever stands above a row that names two axes is a title, unless it is a whole point.
+    let is_whole_point =
+        |row: &&Row| row.filled() > 1 && row.cells.iter().all(|cell| is_number(cell));
+    let mut top = rows.iter().take(30).take_while(|row| !is_whole_point(row));
+    let title = top.position(|row| axes(row) > 1 && !is_point(row)).unwrap_or(0);
+    let first = rows[title..].iter().position(is_point).map_or(rows.len().min(1), |at| title + at);
     // Of the rows above the points, the header is the one with the most names. A row of units
     // comes after it, and one of groups has fewer.
-    let is_wide = |row: &&Row| 2 * row.filled() > usual || row.cells.len() >= usual;
-    let axes = |row: &Row| row.texts().iter().filter(|name| is_axis(name)).count();
+    let is_wide =
+        |row: &&Row| 2 * row.filled() > usual || row.cells.len() >= usual || axes(row) > 0;
+
     let is_units =
         |row: &&Row| row.cells.iter().all(|c| matches!(c.first(), None | Some(b'(' | b'[')));
     let candidates = rows[..first].iter().filter(is_wide).filter(|row| !is_units(row));
@@ -183,7 +195,8 @@ impl Layout {
         let cells =
             |at: usize| rows.iter().map(move |row| row.cell(at)).filter(|cell| !cell.is_empty());
         let is_text = |at: usize| {
-            let texts = cells(at).filter(|cell| !starts_as_number(cell) && !is_missing(cell));
+            let texts = cells(at)
+                .filter(|cell| is_date(cell) || !(starts_as_number(cell) || is_missing(cell)));
             !is_axis(name(at)) && 2 * texts.count() > cells(at).count()
         };
         let is_id = |at: usize| {
@@ -206,7 +219,8 @@ impl Layout {
             ));
         }
         let chosen: HashSet<&usize> = coordinates.iter().collect();
-        let mut others = (0..width).filter(|at| !chosen.contains(at) && is_filled(*at));
+        let mut others =
+            (0..width).filter(|at| !chosen.contains(at) && is_filled(*at) && !is_label(*at));
         let id = others.clone().find(|&at| is_id(at)).or_else(|| others.find(|&at| is_text(at)));
         let decimal = sample.decimal(rows, &coordinates, options).map_err(fail)?;
         source.skip(first_row.start.0, first_row.start.1);
@@ -254,33 +268,33 @@ impl Layout {
         Ok((values, ids))
     }
 
-    /// The first or last coordinate, if it counts the rows or holds a few whole numbers while the
-    /// others do not.
+    /// The first or last coordinate, if it counts the rows, or unlike the others holds whole
+    /// numbers that are all distinct or of a few kinds.
     fn suspect(&self, values: &[f64]) -> Option<(usize, &'static str)> {
         let (d, n) = (self.coordinates.len(), values.len() / self.coordinates.len());
         let column = |index: usize| values.iter().copied().skip(index).step_by(d);
         let is_whole = |index: usize| column(index).all(|value| value.fract() == 0.0);
         let kinds = |index: usize| {
-            column(index).take(100_000).map(f64::to_bits).collect::<HashSet<_>>().len()
+            column(index).take(KINDS_SAMPLE).map(f64::to_bits).collect::<HashSet<_>>().len()
         };
         let judge = |index: usize| {
             let at = self.coordinates[index];
-            if d < 2
-                || n < 4
-                || !is_whole(index)
-                || self.header.as_ref().is_some_and(|names| is_axis(&names[at]))
-            {
+            let name = self.header.as_ref().map_or("", |names| &names[at]);
+            // After features such as `x1` and `x2`, a last `y` is usually the class.
+            let is_outcome = d > 2 && index + 1 == d && key(name) == "y";
+            if d < 2 || n < 4 || !is_whole(index) || (is_axis(name) && !is_outcome) {
                 return None;
             }
-            if values[index] <= 1.0
-                && column(index).zip(column(index).skip(1)).all(|(a, b)| b == a + 1.0)
-            {
+            let steps = || column(index).zip(column(index).skip(1)).map(|(a, b)| b - a);
+            if values[index] <= 1.0 && steps().all(|step| step == 1.0) {
                 return Some((at, "the number of the row"));
             }
-            let own = kinds(index);
-            let differs =
-                |other: usize| other == index || !is_whole(other) || kinds(other) > 4 * own;
-            (own <= (n / 2).min(1000) && (0..d).all(differs)).then_some((at, "a label"))
+            let (own, mut others) = (kinds(index), (0..d).filter(|&other| other != index));
+            if own == n.min(KINDS_SAMPLE) && others.clone().all(|other| !is_whole(other)) {
+                return Some((at, "an id"));
+            }
+            let differs = |other: usize| !is_whole(other) || kinds(other) > 4 * own;
+            (own <= (n / 2).min(1000) && others.all(differs)).then_some((at, "a label"))
         };
         judge(0).or_else(|| judge(d - 1))
     }

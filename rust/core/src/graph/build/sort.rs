@@ -144,10 +144,9 @@ fn partition<T: Copy>(
     for start in (0..list.len()).step_by(STRIDE) {
         control.check()?;
         for at in start..list.len().min(start + STRIDE) {
-            let entry = list[at];
-            list[at] = list[front];
-            list[front] = entry;
-            front += usize::from(test(&entry));
+            let passes = test(&list[at]);
+            list.swap(at, front);
+            front += usize::from(passes);
         }
     }
     Ok(front)
