@@ -29,7 +29,8 @@ def load_matrix(path: str) -> Any:
         except MemoryError:
             raise
         except Exception as error:  # Damage comes up from three libraries, under many types.
-            cause = f"this is not a whole file of scipy.sparse.save_npz ({error})"
+            detail = " ".join(str(error).split())[:200]
+            cause = f"this is not a whole file of scipy.sparse.save_npz ({detail})"
             raise InputError(f"{path}: {cause}") from None
     allowed = _FREE_VERTICES + _VERTICES_PER_ENTRY * matrix.data.size
     if max(matrix.shape) > allowed:

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use super::lines::shown;
 use crate::{Control, Error, Result};
 
 pub(super) type Reader = Box<dyn Read + Send>;
@@ -153,8 +154,9 @@ pub(super) fn encoding_named(name: &str) -> Result<&'static Encoding> {
         "cp950" => "big5",
         _ => &label,
     };
-    Encoding::for_label_no_replacement(alias.as_bytes())
-        .ok_or_else(|| Error::input(format!("the encoding '{name}' is not known")))
+    Encoding::for_label_no_replacement(alias.as_bytes()).ok_or_else(|| {
+        Error::input(format!("the encoding {} is not known", shown(name.as_bytes())))
+    })
 }
 
 /// Converts to UTF-8 and drops a byte-order mark, which overrules `stated`. Bytes that are taken
