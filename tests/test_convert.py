@@ -112,6 +112,12 @@ def test_a_stored_graph_can_lose_its_direction_and_weights(tmp_path, target):
         assert_converts_as_read(source, target, **options)
 
 
+def test_a_row_that_is_larger_than_the_memory(tmp_path, target):
+    leaves, weights = np.arange(1, 200_000), np.random.default_rng(2).random(199_999)
+    dg.Graph.from_edges(0 * leaves, leaves, weights, directed=True).save(tmp_path / "star.dgraph")
+    assert_converts_as_read(tmp_path / "star.dgraph", target, memory_limit="6MiB")
+
+
 def test_a_refusal_names_a_limit_that_works(long_list, target):
     with pytest.raises(dg.MemoryLimitError, match="at least") as refusal:
         dg.convert(long_list, target, memory_limit="1MiB")

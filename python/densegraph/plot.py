@@ -230,7 +230,8 @@ def _scatter(ax: Axes, places: Floats, total: int | None = None, **style: Any) -
     total = total or len(places)
     area = float(np.clip(30_000 / max(total, 1), 1, 25))
     rasterized = total > _MAX_VECTOR_POINTS
-    return ax.scatter(*places.T, s=area, linewidths=0, rasterized=rasterized, **style)
+    x, y = places.T
+    return ax.scatter(x, y, s=area, linewidths=0, rasterized=rasterized, **style)
 
 
 def _colorbar(ax: Axes, colours: ScalarMappable, label: str) -> None:

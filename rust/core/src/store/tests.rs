@@ -29,7 +29,7 @@ fn the_external_build_equals_the_one_in_memory_under_any_limit_and_skew() {
             let (directed, weights) = (case & 1 != 0, (case & 2 != 0).then_some(&weights[..]));
             let duplicates = if case & 4 != 0 { Duplicates::Sum } else { Duplicates::Max };
             let control =
-                Control::default().with_memory_limit(if case < 8 { 5 << 20 } else { 1 << 30 });
+                Control::default().with_memory_limit(if case < 8 { 6 << 20 } else { 1 << 30 });
             let mut builder = Builder::new(&path, &control).unwrap();
             for at in 0..count {
                 builder.push(!sources[at], !targets[at], weights.map_or(1.0, |w| w[at])).unwrap();
