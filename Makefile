@@ -8,14 +8,18 @@ export PYO3_BUILD_EXTENSION_MODULE := 1
 export VIRTUAL_ENV := $(abspath $(VENV))
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint format bench dist build
+.PHONY: demo test test-python test-rust lint format bench dist build
 
 demo: build
 	densegraph demo
 
-test: build $(VENV)/.test
-	cargo test --release --locked --quiet
+test: test-python test-rust
+
+test-python: build $(VENV)/.test
 	pytest -q
+
+test-rust: build
+	cargo test --release --locked --quiet
 
 lint: build $(VENV)/.test $(VENV)/.lint
 	cargo fmt --check
