@@ -1,15 +1,12 @@
 """The product, the path and the densest subgraphs."""
 
 import csv
-import os
 from functools import partial
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 
 import densegraph as dg
-from densegraph._native.control import instruction_sets
 from densegraph._runtime import running
 
 from .harness import THREADS, isolated, section, shared, table, timed
@@ -24,22 +21,18 @@ def _file(name: str) -> Path:
 
 @section
 def product(full: bool) -> None:
-    """One matrix-vector product, with each instruction set."""
+    """One matrix-vector product, at a point of the simplex."""
     rows = []
     for name in ("cnr-2000", "dblp-2010"):
         graph = dg.read(_file(name))
-        matrix, x = graph.to_scipy(), np.random.default_rng(0).random(graph.num_vertices)
-        theirs, expected = timed(partial(matrix.__matmul__, x), 30)
-        for isa in instruction_sets():
-            out = np.empty_like(x)
-            with (
-                mock.patch.dict(os.environ, DENSEGRAPH_SIMD=isa),
-                running(threads=THREADS) as control,
-            ):
-                ours, _ = timed(partial(graph._rows.multiply, control, x, out), 30)
-            np.testing.assert_allclose(out, expected)
-            rows.append((name, isa, 1e3 * ours, 1e3 * theirs, theirs / ours))
-    table("Sparse product", ["graph", "kernels", "ms", "SciPy ms", "ratio"], rows)
+        x = np.random.default_rng(0).dirichlet(np.ones(graph.num_vertices))
+        matrix, x, out = graph.to_scipy(), (x + 1) - 1, np.empty_like(x)
+        theirs, expected = timed(partial(matrix.__matmul__, x), 50)
+        with running(threads=THREADS) as control:
+            ours, _ = timed(partial(graph._rows.multiply, control, x, out), 50)
+        np.testing.assert_array_equal(out, expected)
+        rows.append((name, 1e3 * ours, 1e3 * theirs, theirs / ours))
+    table("Sparse product", ["graph", "ms", "SciPy ms", "ratio"], rows)
 
 
 @section

@@ -62,6 +62,23 @@ def test_highest_average_degree_equals_charikars_linear_program(weighted):
     assert found.upper_bound / found.size == pytest.approx(best, rel=1e-6)
 
 
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_case_split_on_hubs_is_valid_and_beats_the_loads(weighted):
+    beaten = 0
+    for seed in range(60):
+        matrix, hubs = random_graph(14, 0.1, seed, weighted), 1 + seed % 4
+        matrix[:hubs] = random_graph(14, 0.9, seed + 100, weighted)[:hubs]
+        matrix[:, :hubs] = matrix[:hubs].T
+        best = best_weights(matrix)
+        ratio = max(best[1:] / np.arange(1, 15))
+        for found in dg.densest_subgraphs(matrix, range(1, 15)):
+            assert best[found.size] <= found.upper_bound
+            # Up to the size of the densest subgraph, the loads alone give `ratio * size`.
+            inside = 8 <= found.size <= np.argmax(best[1:] / np.arange(1, 15))
+            beaten += inside and found.upper_bound < np.floor(ratio * found.size)
+    assert beaten > 10
+
+
 def test_weights_that_span_many_magnitudes_keep_the_bound_valid():
     for seed in range(20):
         matrix = random_graph(10, 0.6, seed, weighted=True) ** 40

@@ -26,54 +26,62 @@ pub trait Balance {
 }
 
 /// Coordinate descent in fixed point, in which the chain through a row's own load is short.
-pub struct Shares<'a> {
-    graph: &'a Graph,
+pub struct Shares {
+    graph: Graph,
     weights: Weights,
-    /// How many neighbours of each vertex have a lower number. Those edges belong to its row.
-    lower: Vec<u32>,
+    /// Where each row begins in `shares`. A row holds the edges to vertices with a lower number.
+    firsts: Vec<usize>,
     /// The part of each such edge that the row's vertex carries.
     shares: Vec<u32>,
     loads: Vec<i64>,
     visits: u64,
 }
 
-impl<'a> Shares<'a> {
+impl Shares {
     pub fn bytes(vertices: usize, arcs: u64) -> u64 {
-        12 * vertices as u64 + 2 * arcs
+        16 * vertices as u64 + 2 * arcs
     }
 
     /// Starts with each edge split in half.
-    pub fn new(graph: &'a Graph, weights: Weights, control: &Control) -> Result<Self> {
+    pub fn new(graph: &Graph, weights: Weights, control: &Control) -> Result<Self> {
         let n = graph.num_vertices();
-        let (mut lower, mut loads) = (Vec::with_capacity(n), vec![0; n]);
+        let (mut firsts, mut loads) = (vec![0; n + 1], vec![0; n]);
         let mut shares = Vec::with_capacity(graph.num_edges() as usize);
         for u in 0..n as u32 {
             control.check()?;
-            let before = shares.len();
             for (v, weight) in graph.arcs(u).take_while(|arc| arc.0 < u) {
                 let units = weights.units(weight);
                 shares.push((units / 2) as u32);
                 loads[u as usize] += units / 2;
                 loads[v as usize] += units - units / 2;
             }
-            lower.push((shares.len() - before) as u32);
+            firsts[u as usize + 1] = shares.len();
         }
-        Ok(Self { graph, weights, lower, shares, loads, visits: 0 })
+        Ok(Self { graph: graph.clone(), weights, firsts, shares, loads, visits: 0 })
+    }
+
+    /// The part of the edge between `u` and `v` that `u` carries. The edge must exist.
+    pub fn fraction(&self, u: u32, v: u32) -> f64 {
+        let (row, lower) = (u.max(v), u.min(v));
+        let at = self.graph.neighbors(row).partition_point(|&to| to < lower);
+        let units = self.weights.units(self.graph.weight(row, lower)) as f64;
+        let held = f64::from(self.shares[self.firsts[row as usize] + at]);
+        (if u == row { held } else { units - held }) / units
     }
 
     /// Evens out the edges of each row whose load is at least `floor`.
     fn pass(&mut self, units: impl Fn(usize) -> i64, floor: i64, control: &Control) -> Result<()> {
         let (offsets, targets) = (self.graph.offsets(), self.graph.targets());
-        let (mut shares, loads) = (&mut self.shares[..], &mut self.loads[..]);
-        for (u, &count) in self.lower.iter().enumerate() {
+        let (shares, loads) = (&mut self.shares[..], &mut self.loads[..]);
+        for (u, span) in self.firsts.windows(2).enumerate() {
             control.check()?;
-            let (row, start) = (shares.split_off_mut(..count as usize), offsets[u] as usize);
+            let (row, start) = (&mut shares[span[0]..span[1]], offsets[u] as usize);
             let mut own = loads[u];
             if own < floor {
                 continue;
             }
-            self.visits += u64::from(count);
-            for ((at, &v), share) in (start..).zip(&targets[start..]).zip(row.unwrap_or_default()) {
+            self.visits += row.len() as u64;
+            for ((at, &v), share) in (start..).zip(&targets[start..]).zip(row) {
                 let (other, held) = (&mut loads[v as usize], i64::from(*share));
                 // Half the difference would level the two. Overshooting converges faster.
                 let step = (((*other - own) * 3) >> 2).max(-held).min(units(at) - held);
@@ -85,12 +93,12 @@ impl<'a> Shares<'a> {
     }
 }
 
-impl Balance for Shares<'_> {
+impl Balance for Shares {
     fn run(&mut self, passes: u64, floor: f64, control: &Control) -> Result<bool> {
         let (scale, unit) = (self.weights, self.weights.units(1.0));
         for pass in (0..passes).take_while(|_| !control.expired()) {
             let floor = if pass % 8 == 0 { 0 } else { scale.total_units(floor) };
-            match self.graph.weights() {
+            match self.graph.clone().weights() {
                 Some(weights) => self.pass(|at| scale.units(weights[at]), floor, control)?,
                 None => self.pass(|_| unit, floor, control)?,
             }
@@ -106,10 +114,10 @@ impl Balance for Shares<'_> {
         }
         // Fixed point has rounded the weights, so apply the same proportions to the true ones.
         let (mut loads, mut shares) = (vec![0.0; self.loads.len()], self.shares.iter());
-        for (u, &count) in self.lower.iter().enumerate() {
+        for (u, span) in self.firsts.windows(2).enumerate() {
             control.check()?;
             for ((v, weight), &share) in
-                self.graph.arcs(u as u32).take(count as usize).zip(&mut shares)
+                self.graph.arcs(u as u32).take(span[1] - span[0]).zip(&mut shares)
             {
                 let (held, units) = (f64::from(share), self.weights.units(weight) as f64);
                 loads[u] += weight * (held / units);

@@ -2,6 +2,7 @@
 
 use super::balance::{Balance, Shares, Streamed};
 use super::peel::{above, nth_lowest};
+use super::probe::probe;
 use super::profile::{Profile, RELEVANT};
 use super::weights::Weights;
 use crate::graph::Selection;
@@ -19,6 +20,8 @@ pub struct Core {
     /// The original number of each vertex of a copy.
     originals: Option<Vec<u32>>,
     pub profile: Profile,
+    /// The split of each edge, unless the loads were streamed.
+    shares: Option<Shares>,
 }
 
 impl Core {
@@ -53,10 +56,24 @@ impl Core {
         vertices
     }
 
+    /// A sum of loads that may bound `size` more tightly than the profile does.
+    pub fn probe(&self, size: usize, control: &Control) -> Result<f64> {
+        match &self.shares {
+            Some(shares) if !control.expired() => {
+                probe(&self.graph, shares, &self.profile, size, control)
+            }
+            _ => Ok(f64::INFINITY),
+        }
+    }
+
     /// The memory that it keeps.
     pub fn bytes(&self) -> u64 {
         let copy = self.originals.as_ref().map_or(0, |_| self.graph.heap_bytes());
-        copy + 28 * self.profile.order.len() as u64
+        let shares = self
+            .shares
+            .as_ref()
+            .map_or(0, |_| Shares::bytes(self.graph.num_vertices(), self.graph.num_arcs()));
+        copy + shares + 28 * self.profile.order.len() as u64
     }
 }
 
@@ -83,24 +100,28 @@ impl Goal<'_> {
         let small = 2 * arcs <= graph.num_arcs();
         if small && control.fits(graph.bytes_for(n, arcs) + state(n, arcs)) {
             let copy = selection.copy(offsets, 0..n, control)?;
-            let shares = Shares::new(&copy, self.weights, control)?;
-            let profile = self.pursue(shares, &copy, outside, &alone)?;
-            return Ok((Core { graph: copy, originals: Some(vertices), profile }, outside));
+            let mut shares = Shares::new(&copy, self.weights, control)?;
+            let profile = self.pursue(&mut shares, &copy, outside, &alone)?;
+            return Ok((
+                Core { graph: copy, originals: Some(vertices), profile, shares: Some(shares) },
+                outside,
+            ));
         }
         drop((selection, offsets));
-        let (profile, outside) = if control.fits(state(graph.num_vertices(), graph.num_arcs())) {
-            let shares = Shares::new(graph, self.weights, control)?;
-            (self.pursue(shares, graph, 0.0, &alone)?, 0.0)
-        } else {
-            let streamed = Streamed::new(graph, &vertices, control)?;
-            (self.pursue(streamed, graph, outside, control)?, outside)
-        };
-        Ok((Core { graph: graph.clone(), originals: None, profile }, outside))
+        let (profile, outside, shares) =
+            if control.fits(state(graph.num_vertices(), graph.num_arcs())) {
+                let mut shares = Shares::new(graph, self.weights, control)?;
+                (self.pursue(&mut shares, graph, 0.0, &alone)?, 0.0, Some(shares))
+            } else {
+                let mut streamed = Streamed::new(graph, &vertices, control)?;
+                (self.pursue(&mut streamed, graph, outside, control)?, outside, None)
+            };
+        Ok((Core { graph: graph.clone(), originals: None, profile, shares }, outside))
     }
 
     fn pursue(
         &self,
-        mut balance: impl Balance,
+        balance: &mut dyn Balance,
         graph: &Graph,
         outside: f64,
         control: &Control,

@@ -3,7 +3,8 @@
 //! Split each edge's weight between its two ends and call a vertex's total its load. The k largest
 //! loads add up to a bound on every k-subgraph, and the more even the loads, the tighter it is.
 //! `peel` finds the core in which evenness matters, `balance` evens it, and `profile` reads bounds
-//! and candidates off the loads. `improve` then searches by swaps from those and other starts.
+//! and candidates off the loads. `improve` then searches by swaps from those and other starts, and
+//! `probe` tightens the bounds that are still not met.
 //!
 //! The graph must be undirected. The state takes at most `BYTES_PER_VERTEX`; a copy of the core
 //! and 4 bytes for each of its edges are used where they fit.
@@ -13,6 +14,7 @@ mod balance;
 mod bound;
 mod improve;
 mod peel;
+mod probe;
 mod profile;
 mod search;
 mod subset;

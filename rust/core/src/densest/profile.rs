@@ -23,7 +23,7 @@ pub struct Profile {
     /// The load of the last vertex that any asked size reaches.
     pub last_load: f64,
     /// No vertex outside `order` carries more.
-    outside: f64,
+    pub outside: f64,
     weights: Weights,
 }
 

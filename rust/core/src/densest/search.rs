@@ -140,7 +140,14 @@ impl Search {
             self.consider(place, &prefix, control)?;
         }
 
-        self.search_core(&core, &control.holding(core.bytes()))
+        let control = &control.holding(core.bytes());
+        self.search_core(&core, control)?;
+        for (place, size) in self.open() {
+            let (probed, best) = (core.probe(size, control)?, &mut self.found[place]);
+            best.upper_bound = best.upper_bound.min(self.weights.certify(probed, size));
+            self.consider(place, &[], control)?;
+        }
+        Ok(())
     }
 
     /// Grows the optimal set below each size and peels the one above it, then goes on from the

@@ -1,13 +1,21 @@
-//! The sparse matrix-vector product.
+//! The sparse matrix-vector product, for vectors in the simplex.
 //!
-//! An unweighted row is a sum of gathered entries, 4 bytes of traffic an arc, taken in whatever
-//! order is fastest on the CPU. The replicator keeps its vector on a grid on which such sums are
-//! exact, so the order does not show. A weighted row is summed from left to right on every CPU.
+//! An unweighted graph costs 4 bytes of traffic an arc and no branch per row: one running total
+//! goes over all arcs in fixed point, and a row's sum is the difference of two totals. Rows of
+//! uneven length make a loop per row mispredict, and AVX2 and AVX-512 gathers measured slower than
+//! plain loads. The sums are exact for multiples of 2^-52, on which the replicator keeps its
+//! vector; other entries are rounded to one. A weighted row is summed from left to right.
 
-use super::{Isa, Sweep};
+use std::ops::Range;
+
+use super::Sweep;
 use crate::{Control, Graph, Result};
 
-/// `out = W x`, where `sweep` splits the graph's offsets. Collective.
+/// The running totals that are kept at a time: 8 KiB, to stay in the first-level cache.
+const WINDOW: usize = 1024;
+
+/// `out = W x`, where `sweep` splits the graph's offsets. The entries of `x` must be from 0 to 1,
+/// and add up to less than 2^11. Collective.
 pub fn multiply(
     graph: &Graph,
     sweep: &Sweep,
@@ -15,13 +23,18 @@ pub fn multiply(
     out: &mut [f64],
     control: &Control,
 ) -> Result<()> {
+    let x = Vector::new(graph, x);
     sweep.run(out, 1, control, |rows, out| {
-        let spans = graph.offsets()[rows.start..=rows.end].windows(2);
-        sum_rows(graph, spans.map(|span| (span[0], span[1])), x, out, control.isa());
+        if graph.is_weighted() {
+            rows.zip(out).for_each(|(row, out)| *out = x.row_sum(row as u32));
+        } else {
+            x.sum_adjacent_rows(rows, out);
+        }
     })
 }
 
-/// `out[i] = (W x)[rows[i]]`, where `sweep` splits those rows. Collective.
+/// `out[i] = (W x)[rows[i]]`, with the bits of `multiply`, where `sweep` splits those rows.
+/// Collective.
 pub fn multiply_rows(
     graph: &Graph,
     rows: &[u32],
@@ -30,115 +43,87 @@ pub fn multiply_rows(
     out: &mut [f64],
     control: &Control,
 ) -> Result<()> {
-    let offsets = graph.offsets();
+    let x = Vector::new(graph, x);
     sweep.run(out, 1, control, |range, out| {
-        let span = |&row: &u32| (offsets[row as usize], offsets[row as usize + 1]);
-        sum_rows(graph, rows[range].iter().map(span), x, out, control.isa());
+        rows[range].iter().zip(out).for_each(|(&row, out)| *out = x.row_sum(row));
     })
 }
 
-fn sum_rows(
-    graph: &Graph,
-    spans: impl Iterator<Item = (u64, u64)>,
-    x: &[f64],
-    out: &mut [f64],
-    isa: Isa,
-) {
-    assert_eq!(x.len(), graph.num_vertices());
-    let targets = graph.targets();
-    let spans = spans.map(|(start, end)| start as usize..end as usize);
-    // SAFETY: every target of a graph is below its number of vertices, which is the length of `x`.
-    let entry = |to: u32| unsafe { *x.get_unchecked(to as usize) };
-    if let Some(weights) = graph.weights() {
-        for (span, out) in spans.zip(out) {
-            let arcs = targets[span.clone()].iter().zip(&weights[span]);
-            *out = arcs.fold(0.0, |sum, (&to, weight)| sum + weight * entry(to));
+/// A vector with an entry for each vertex of a graph.
+#[derive(Clone, Copy)]
+struct Vector<'a> {
+    offsets: &'a [u64],
+    targets: &'a [u32],
+    weights: Option<&'a [f64]>,
+    entries: &'a [f64],
+}
+
+impl<'a> Vector<'a> {
+    fn new(graph: &'a Graph, entries: &'a [f64]) -> Self {
+        assert_eq!(entries.len(), graph.num_vertices());
+        Self {
+            offsets: graph.offsets(),
+            targets: graph.targets(),
+            weights: graph.weights(),
+            entries,
         }
-        return;
     }
-    let rows = spans.map(|span| &targets[span]);
-    #[cfg(target_arch = "x86_64")]
-    match isa.level() {
-        // SAFETY: `isa` proves the features, and the targets index `x` as above.
-        super::Level::Avx512 => return unsafe { x86::sum_rows_avx512(rows, x, out) },
-        // SAFETY: as above.
-        super::Level::Avx2 => return unsafe { x86::sum_rows_avx2(rows, x, out) },
-        super::Level::Scalar => {}
+
+    /// The entry at the target of each of `arcs`.
+    #[inline(always)]
+    fn at_targets(self, arcs: Range<usize>) -> impl Iterator<Item = f64> {
+        // SAFETY: every target of a graph is below its number of vertices, which `new` checked to
+        // be the number of entries.
+        self.targets[arcs]
+            .iter()
+            .map(move |&to| unsafe { *self.entries.get_unchecked(to as usize) })
     }
-    let _ = isa;
-    for (row, out) in rows.zip(out) {
-        let (quads, rest) = row.as_chunks::<4>();
-        let mut sums = [rest.iter().fold(0.0, |sum, &to| sum + entry(to)), 0.0, 0.0, 0.0];
-        for quad in quads {
-            (0..4).for_each(|lane| sums[lane] += entry(quad[lane]));
+
+    #[inline(always)]
+    fn row_sum(self, row: u32) -> f64 {
+        let arcs = self.offsets[row as usize] as usize..self.offsets[row as usize + 1] as usize;
+        let entries = self.at_targets(arcs.clone());
+        match self.weights {
+            Some(weights) => entries.zip(&weights[arcs]).fold(0.0, |sum, (x, w)| sum + w * x),
+            None => decode(entries.map(encode).fold(0, u64::wrapping_add), arcs.len() as u64),
         }
-        *out = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    }
+
+    fn sum_adjacent_rows(self, rows: Range<usize>, out: &mut [f64]) {
+        let (mut start, end) = (self.offsets[rows.start] as usize, self.offsets[rows.end] as usize);
+        let row_ends = &self.offsets[rows.start + 1..=rows.end];
+        // `totals[i]` is the running total before arc `start + i`.
+        let (mut totals, mut total) = ([0u64; WINDOW + 1], 0u64);
+        let (mut row, mut last_end, mut last_total) = (0, start, 0);
+        while row < out.len() {
+            let stop = end.min(start + WINDOW);
+            totals[0] = total;
+            for (slot, entry) in totals[1..].iter_mut().zip(self.at_targets(start..stop)) {
+                total = total.wrapping_add(encode(entry));
+                *slot = total;
+            }
+            while let Some(row_end) =
+                row_ends.get(row).map(|&at| at as usize).filter(|&at| at <= stop)
+            {
+                let at_end = totals[row_end - start];
+                out[row] = decode(at_end.wrapping_sub(last_total), (row_end - last_end) as u64);
+                (row, last_end, last_total) = (row + 1, row_end, at_end);
+            }
+            start = stop;
+        }
     }
 }
 
-/// Masked gathers take a short row without a loop, so its length costs no mispredicted branch.
-#[cfg(target_arch = "x86_64")]
-mod x86 {
-    use std::arch::x86_64::*;
+/// Between 1 and 2, a float's bits count multiples of 2^-52.
+#[inline(always)]
+fn encode(entry: f64) -> u64 {
+    (entry + 1.0).to_bits()
+}
 
-    /// # Safety
-    /// Every entry of every row must be an index of `x`, and fit an `i32`.
-    #[target_feature(enable = "avx512f,avx512vl")]
-    pub unsafe fn sum_rows_avx512<'a>(
-        rows: impl Iterator<Item = &'a [u32]>,
-        x: &[f64],
-        out: &mut [f64],
-    ) {
-        let zero = _mm512_setzero_pd();
-        for (mut row, out) in rows.zip(out) {
-            let mut sum = zero;
-            // SAFETY: each load takes 8 ids of a longer row, or masks the lanes past the row's
-            // end. The gathers read `x` at those ids alone, which the caller vouches for.
-            unsafe {
-                while row.len() > 8 {
-                    let ids = _mm256_loadu_si256(row.as_ptr().cast());
-                    sum = _mm512_add_pd(sum, _mm512_i32gather_pd::<8>(ids, x.as_ptr()));
-                    row = &row[8..];
-                }
-                let mask = ((1u32 << row.len()) - 1) as u8;
-                let ids = _mm256_maskz_loadu_epi32(mask, row.as_ptr().cast());
-                sum =
-                    _mm512_add_pd(sum, _mm512_mask_i32gather_pd::<8>(zero, mask, ids, x.as_ptr()));
-            }
-            *out = _mm512_reduce_add_pd(sum);
-        }
-    }
-
-    /// # Safety
-    /// Every entry of every row must be an index of `x`, and fit an `i32`.
-    #[target_feature(enable = "avx2")]
-    pub unsafe fn sum_rows_avx2<'a>(
-        rows: impl Iterator<Item = &'a [u32]>,
-        x: &[f64],
-        out: &mut [f64],
-    ) {
-        let zero = _mm256_setzero_pd();
-        for (mut row, out) in rows.zip(out) {
-            let mut sum = zero;
-            // SAFETY: each load takes 4 ids of a longer row, or masks the lanes past the row's
-            // end. The gathers read `x` at those ids alone, which the caller vouches for.
-            unsafe {
-                while row.len() > 4 {
-                    let ids = _mm_loadu_si128(row.as_ptr().cast());
-                    sum = _mm256_add_pd(sum, _mm256_i32gather_pd::<8>(x.as_ptr(), ids));
-                    row = &row[4..];
-                }
-                let mask =
-                    _mm_cmpgt_epi32(_mm_set1_epi32(row.len() as i32), _mm_setr_epi32(0, 1, 2, 3));
-                let ids = _mm_maskload_epi32(row.as_ptr().cast(), mask);
-                let mask = _mm256_castsi256_pd(_mm256_cvtepi32_epi64(mask));
-                sum =
-                    _mm256_add_pd(sum, _mm256_mask_i32gather_pd::<8>(zero, x.as_ptr(), ids, mask));
-            }
-            let pair = _mm_add_pd(_mm256_castpd256_pd128(sum), _mm256_extractf128_pd::<1>(sum));
-            *out = _mm_cvtsd_f64(_mm_add_sd(pair, _mm_unpackhi_pd(pair, pair)));
-        }
-    }
+/// The sum of `count` entries, from the wrapped sum of their codes.
+#[inline(always)]
+fn decode(codes: u64, count: u64) -> f64 {
+    codes.wrapping_sub(count.wrapping_mul(encode(0.0))) as i64 as f64 * f64::EPSILON
 }
 
 #[cfg(test)]
@@ -146,19 +131,23 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_instruction_set_equals_the_plain_sum() {
-        for (p, weighted) in [(0.002, false), (0.02, false), (0.4, false), (0.1, true)] {
-            let graph = Graph::random(600, p, weighted, 7);
-            let x: Vec<f64> = (0..600).map(|i| f64::from(i * i % 97)).collect();
-            let row_sum = |v| graph.arcs(v).fold(0.0, |sum, (to, w)| sum + w * x[to as usize]);
-            let expected: Vec<f64> = (0..600).map(row_sum).collect();
-            for isa in Isa::available() {
-                let control = Control::default().with_isa(isa);
-                let mut out = vec![f64::NAN; 600];
-                let sweep = Sweep::new(graph.offsets(), &control);
-                multiply(&graph, &sweep, &x, &mut out, &control).unwrap();
-                assert_eq!(out, expected, "{}", isa.name());
-            }
+    fn both_products_equal_the_plain_sum() {
+        let control = Control::default();
+        for (n, p, weighted) in
+            [(600, 0.0, false), (600, 0.002, false), (1200, 0.95, false), (600, 0.1, true)]
+        {
+            let graph = Graph::random(n, p, weighted, 7);
+            let x: Vec<f64> = (0..n).map(|i| (i * i % 97) as f64 / 65536.0).collect();
+            let rows: Vec<u32> = (0..n as u32).collect();
+            let row_sum =
+                |&v: &u32| graph.arcs(v).fold(0.0, |sum, (to, w)| sum + w * x[to as usize]);
+            let expected: Vec<f64> = rows.iter().map(row_sum).collect();
+            let (sweep, mut out) = (Sweep::new(graph.offsets(), &control), vec![f64::NAN; n]);
+            multiply(&graph, &sweep, &x, &mut out, &control).unwrap();
+            assert_eq!(out, expected);
+            out.fill(f64::NAN);
+            multiply_rows(&graph, &rows, &sweep, &x, &mut out, &control).unwrap();
+            assert_eq!(out, expected);
         }
     }
 }

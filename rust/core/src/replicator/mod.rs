@@ -230,7 +230,9 @@ impl<P: Payoff> Replicator<P> {
     /// filled up to `size` with the next heaviest.
     pub fn cluster(&self, size: usize) -> Vec<u32> {
         let start = (1.0 - 1e-6) / self.payoff.num_strategies() as f64;
-        self.top(self.x.iter().filter(|&&mass| mass >= start).count().max(size))
+        let heavy = self.strategies.iter().zip(&self.x).filter(|entry| *entry.1 >= start);
+        let heavy: Vec<u32> = heavy.map(|entry| *entry.0).collect();
+        if heavy.len() >= size { heavy } else { self.top(size) }
     }
 }
 

@@ -17,7 +17,8 @@ const SLACK: f64 = 4.0 * f64::EPSILON;
 #[derive(Clone, Copy)]
 pub struct Map {
     cap: f64,
-    divisor: f64,
+    /// One over the square root of the divisor. Its square could overflow.
+    root: f64,
     /// What a zero becomes. It is positive only if the other entries cannot fill the simplex.
     spread: f64,
 }
@@ -25,7 +26,7 @@ pub struct Map {
 impl Map {
     #[inline(always)]
     pub fn apply(self, y: f64) -> f64 {
-        let scaled = y / self.divisor;
+        let scaled = y * self.root * self.root;
         let capped = if scaled < self.cap { scaled } else { self.cap };
         if y > 0.0 { capped } else { self.spread }
     }
@@ -68,7 +69,7 @@ impl Projection {
             first = split(y, None, threshold, isa);
         }
         let map = self.solve(y, first, cap, isa);
-        self.threshold = Some(map.divisor * cap);
+        self.threshold = Some(cap / map.root / map.root);
         map
     }
 
@@ -94,10 +95,10 @@ impl Projection {
         }
         let left = 1.0 - capped as f64 * cap;
         if rest > 0.0 {
-            return Map { cap, divisor: rest / left, spread: 0.0 };
+            return Map { cap, root: left.sqrt() / rest.sqrt(), spread: 0.0 };
         }
         let spread = (left / (y.len() - capped) as f64).clamp(0.0, cap);
-        Map { cap, divisor: 0.0, spread }
+        Map { cap, root: f64::INFINITY, spread }
     }
 
     /// Finds the final split by halving, given that every entry above `threshold` is capped.
@@ -175,7 +176,7 @@ mod tests {
 
             let map = warm.solve_product(&mut y, &vec![1.0; n], cap, isa);
             let (capped, rest) = warm.select(&y, f64::INFINITY, cap);
-            let selected = Map { divisor: rest / (1.0 - capped as f64 * cap), ..map };
+            let selected = Map { root: (1.0 - capped as f64 * cap).sqrt() / rest.sqrt(), ..map };
             for (&y, cold) in y.iter().zip(cold) {
                 assert!((map.apply(y) - cold).abs() < 1e-12);
                 assert!((selected.apply(y) - cold).abs() < 1e-12);
