@@ -26,6 +26,7 @@ pub trait Balance {
 }
 
 /// Coordinate descent in fixed point, in which the chain through a row's own load is short.
+#[derive(Clone)]
 pub struct Shares {
     graph: Graph,
     weights: Weights,
@@ -67,6 +68,23 @@ impl Shares {
         let units = self.weights.units(self.graph.weight(row, lower)) as f64;
         let held = f64::from(self.shares[self.firsts[row as usize] + at]);
         (if u == row { held } else { units - held }) / units
+    }
+
+    /// The loads of another split, in which `hubs` keep only the edges between themselves.
+    pub fn loads_with_bare(
+        &self,
+        hubs: &[u32],
+        passes: u64,
+        floor: f64,
+        control: &Control,
+    ) -> Result<Vec<f64>> {
+        // A vertex that seems to be loaded beyond all others gives every edge away.
+        const BALLAST: i64 = 1 << 60;
+        let mut split = self.clone();
+        hubs.iter().for_each(|&hub| split.loads[hub as usize] += BALLAST);
+        split.run(passes, floor, control)?;
+        hubs.iter().for_each(|&hub| split.loads[hub as usize] -= BALLAST);
+        split.loads(control)
     }
 
     /// Evens out the edges of each row whose load is at least `floor`.

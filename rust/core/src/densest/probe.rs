@@ -3,18 +3,18 @@
 //! Where a size falls inside a group of hubs and spokes, the load bound pays for a fraction of each
 //! hub and still counts all its edges. But either some hub is missing, and its spokes lose their
 //! share of the edges to it, or all are present, and their edges can go whole to the spokes, of
-//! which only some count. Both cases are read off the balanced split, with no further passes.
+//! which only some count. The bound is the higher of the two cases.
 
 use std::cmp::Reverse;
 
-use hashbrown::HashMap;
-use rayon::prelude::*;
-
 use super::balance::{Balance, Shares};
-use super::profile::Profile;
+use super::profile::{Profile, RELEVANT};
 use crate::{Control, Graph, Result};
 
-const MAX_HUBS: usize = 64;
+const MAX_HUBS: usize = 48;
+
+/// The passes that even out the spokes once the hubs have given their edges away.
+const PASSES: u64 = 16;
 
 /// A sum of `size` loads that no subgraph of that size exceeds, but for rounding.
 pub fn probe(
@@ -25,70 +25,45 @@ pub fn probe(
     control: &Control,
 ) -> Result<f64> {
     let (below, above) = profile.corners_around(size);
-    let order = &profile.order;
-    let mut hubs: Vec<usize> = (below..above).collect();
-    hubs.sort_by_key(|&place| Reverse(graph.degree(order[place])));
-    // A hub spans at least a quarter of the group.
-    hubs.retain(|&place| 4 * graph.degree(order[place]) >= above - below);
+    let (order, n) = (&profile.order, graph.num_vertices());
+    let spans_the_group = |&vertex: &u32| 4 * graph.degree(vertex) >= above - below;
+    let mut hubs: Vec<u32> = order[below..above].iter().copied().filter(spans_the_group).collect();
+    hubs.sort_by_key(|&hub| Reverse(graph.degree(hub)));
     hubs.truncate(MAX_HUBS.min(size - 1));
-    let bytes = 40 * order.len() as u64;
-    if hubs.is_empty()
-        || order.len() <= size
-        || !control.fits(2 * bytes + 8 * graph.num_vertices() as u64)
-    {
+    let bytes = Shares::bytes(n, graph.num_arcs()) + 24 * n as u64;
+    if hubs.is_empty() || order.len() <= size || !control.fits(bytes) {
         return Ok(f64::INFINITY);
     }
-
-    let all_loads = shares.loads(control)?;
-    let mut loads: Vec<f64> = order.iter().map(|&vertex| all_loads[vertex as usize]).collect();
-    drop(all_loads);
-    let places: HashMap<u32, usize> = order.iter().copied().zip(0..).collect();
-    // For each edge of a hub: the other end's place, what the hub carries, and what that end does.
-    let edges = |place: usize| {
-        let vertex = order[place];
-        let inside = graph.arcs(vertex).filter_map(|(to, weight)| {
-            let other = *places.get(&to)?;
-            let carried = weight * shares.fraction(vertex, to);
-            Some((other, carried, weight - carried))
-        });
-        inside.collect::<Vec<_>>()
-    };
     let top = |mut loads: Vec<f64>, count: usize| {
         loads.select_nth_unstable_by(count, |a, b| b.total_cmp(a));
         loads[..count].iter().map(|load| load.max(profile.outside)).sum::<f64>()
     };
-    // The loads below change by subtraction, whose error is relative to what they were.
-    let rounding = 1e-12 * top(loads.clone(), size);
+    let in_order = |loads: &[f64]| order.iter().map(|&vertex| loads[vertex as usize]).collect();
 
-    let without = |&place: &usize| {
+    let mut loads = shares.loads(control)?;
+    let plain = top(in_order(&loads), size);
+    let mut cases = Vec::new();
+    for hub in hubs.into_iter().take_while(|_| !control.expired()) {
         control.check()?;
-        let mut loads = loads.clone();
-        edges(place).iter().for_each(|&(other, _, carried)| loads[other] -= carried);
-        loads[place] = 0.0;
-        Ok((top(loads, size), place))
-    };
-    let at_once =
-        if control.fits(bytes * (2 + rayon::current_num_threads() as u64)) { 1 } else { MAX_HUBS };
-    let mut cases =
-        hubs.par_iter().with_min_len(at_once).map(without).collect::<Result<Vec<_>>>()?;
-    cases.sort_by(|a, b| a.0.total_cmp(&b.0));
-
-    let (mut best, mut present, mut fixed) = (f64::INFINITY, Vec::new(), 0.0);
-    for (without, place) in cases.into_iter().take_while(|_| !control.expired()) {
-        control.check()?;
-        if without >= best {
-            break;
+        let touched = graph.neighbors(hub).iter().chain([&hub]);
+        let before: Vec<_> = touched.map(|&v| (v as usize, loads[v as usize])).collect();
+        for (spoke, weight) in graph.arcs(hub) {
+            loads[spoke as usize] -= weight * shares.fraction(spoke, hub);
         }
-        // An edge to an earlier hub was handed to this one whole, and stays with it.
-        for (other, carried, _) in
-            edges(place).into_iter().filter(|edge| !present.contains(&edge.0))
-        {
-            loads[place] -= carried;
-            loads[other] += carried;
-        }
-        fixed += std::mem::take(&mut loads[place]);
-        present.push(place);
-        best = best.min(without.max(fixed + top(loads.clone(), size - present.len())));
+        loads[hub as usize] = 0.0;
+        cases.push((hub, plain - top(in_order(&loads), size)));
+        before.into_iter().for_each(|(vertex, load)| loads[vertex] = load);
     }
-    Ok(best + rounding)
+    // The split is no better than the hub whose absence costs least, so leave such hubs out.
+    let most = cases.iter().fold(0.0, |most, case| case.1.max(most));
+    cases.retain(|case| case.1 > 0.75 * most);
+    let Some(loss) = cases.iter().map(|case| case.1).reduce(f64::min) else {
+        return Ok(f64::INFINITY);
+    };
+
+    let hubs: Vec<u32> = cases.iter().map(|case| case.0).collect();
+    loads = shares.loads_with_bare(&hubs, PASSES, RELEVANT * profile.last_load, control)?;
+    let fixed: f64 = hubs.iter().map(|&hub| std::mem::take(&mut loads[hub as usize])).sum();
+    // Loads were changed by subtraction, whose error is relative to what they were.
+    Ok((plain - loss).max(fixed + top(loads, size - hubs.len())) + 1e-12 * plain)
 }

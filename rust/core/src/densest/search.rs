@@ -23,6 +23,9 @@ const MAX_EFFORT: u64 = 8_000_000;
 /// Above this size a set grown from one vertex or one clique is no match for the loads.
 const LOCAL_SIZE: usize = 1000;
 
+/// A smaller gap is not worth the passes that a case split takes.
+const PROBE_GAP: f64 = 1e-3;
+
 const CORE_ROUNDS: u64 = 4;
 
 pub struct Search {
@@ -143,8 +146,11 @@ impl Search {
         let control = &control.holding(core.bytes());
         self.search_core(&core, control)?;
         for (place, size) in self.open() {
-            let (probed, best) = (core.probe(size, control)?, &mut self.found[place]);
-            best.upper_bound = best.upper_bound.min(self.weights.certify(probed, size));
+            let best = &mut self.found[place];
+            if best.weight < (1.0 - PROBE_GAP) * best.upper_bound {
+                let probed = self.weights.certify(core.probe(size, control)?, size);
+                best.upper_bound = best.upper_bound.min(probed);
+            }
             self.consider(place, &[], control)?;
         }
         Ok(())

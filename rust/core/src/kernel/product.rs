@@ -1,10 +1,10 @@
 //! The sparse matrix-vector product, for vectors in the simplex.
 //!
-//! An unweighted graph costs 4 bytes of traffic an arc and no branch per row: one running total
-//! goes over all arcs in fixed point, and a row's sum is the difference of two totals. Rows of
-//! uneven length make a loop per row mispredict, and AVX2 and AVX-512 gathers measured slower than
-//! plain loads. The sums are exact for multiples of 2^-52, on which the replicator keeps its
-//! vector; other entries are rounded to one. A weighted row is summed from left to right.
+//! An unweighted graph costs 4 bytes of traffic an arc. A loop over each of many short rows would
+//! mispredict, so they share one running total in fixed point, and a row's sum is the difference of
+//! two totals. Long rows are summed in four lanes: AVX2 and AVX-512 gathers measured slower than
+//! plain loads. Both ways are exact for multiples of 2^-52, on which the replicator keeps its
+//! vector. A weighted row is summed from left to right.
 
 use std::ops::Range;
 
@@ -13,6 +13,9 @@ use crate::{Control, Graph, Result};
 
 /// The running totals that are kept at a time: 8 KiB, to stay in the first-level cache.
 const WINDOW: usize = 1024;
+
+/// Rows of this mean length are summed one by one.
+const LONG_ROW: u64 = 24;
 
 /// `out = W x`, where `sweep` splits the graph's offsets. The entries of `x` must be from 0 to 1,
 /// and add up to less than 2^11. Collective.
@@ -25,7 +28,8 @@ pub fn multiply(
 ) -> Result<()> {
     let x = Vector::new(graph, x);
     sweep.run(out, 1, control, |rows, out| {
-        if graph.is_weighted() {
+        let arcs = x.offsets[rows.end] - x.offsets[rows.start];
+        if graph.is_weighted() || arcs >= LONG_ROW * rows.len() as u64 {
             rows.zip(out).for_each(|(row, out)| *out = x.row_sum(row as u32));
         } else {
             x.sum_adjacent_rows(rows, out);
@@ -69,24 +73,30 @@ impl<'a> Vector<'a> {
         }
     }
 
-    /// The entry at the target of each of `arcs`.
+    /// `target` must come from `self.targets`.
     #[inline(always)]
-    fn at_targets(self, arcs: Range<usize>) -> impl Iterator<Item = f64> {
+    fn at(self, target: u32) -> f64 {
         // SAFETY: every target of a graph is below its number of vertices, which `new` checked to
         // be the number of entries.
-        self.targets[arcs]
-            .iter()
-            .map(move |&to| unsafe { *self.entries.get_unchecked(to as usize) })
+        unsafe { *self.entries.get_unchecked(target as usize) }
     }
 
     #[inline(always)]
     fn row_sum(self, row: u32) -> f64 {
         let arcs = self.offsets[row as usize] as usize..self.offsets[row as usize + 1] as usize;
-        let entries = self.at_targets(arcs.clone());
-        match self.weights {
-            Some(weights) => entries.zip(&weights[arcs]).fold(0.0, |sum, (x, w)| sum + w * x),
-            None => decode(entries.map(encode).fold(0, u64::wrapping_add), arcs.len() as u64),
+        let targets = &self.targets[arcs.clone()];
+        if let Some(weights) = self.weights {
+            let terms = targets.iter().zip(&weights[arcs]);
+            return terms.fold(0.0, |sum, (&to, weight)| sum + weight * self.at(to));
         }
+        let (quads, rest) = targets.as_chunks::<4>();
+        let mut sums = [rest.iter().fold(0.0, |sum, &to| sum + self.at(to)), 0.0, 0.0, 0.0];
+        for quad in quads {
+            for lane in 0..4 {
+                sums[lane] += self.at(quad[lane]);
+            }
+        }
+        (sums[0] + sums[1]) + (sums[2] + sums[3])
     }
 
     fn sum_adjacent_rows(self, rows: Range<usize>, out: &mut [f64]) {
@@ -98,8 +108,8 @@ impl<'a> Vector<'a> {
         while row < out.len() {
             let stop = end.min(start + WINDOW);
             totals[0] = total;
-            for (slot, entry) in totals[1..].iter_mut().zip(self.at_targets(start..stop)) {
-                total = total.wrapping_add(encode(entry));
+            for (slot, &to) in totals[1..].iter_mut().zip(&self.targets[start..stop]) {
+                total = total.wrapping_add(encode(self.at(to)));
                 *slot = total;
             }
             while let Some(row_end) =
@@ -134,7 +144,7 @@ mod tests {
     fn both_products_equal_the_plain_sum() {
         let control = Control::default();
         for (n, p, weighted) in
-            [(600, 0.0, false), (600, 0.002, false), (1200, 0.95, false), (600, 0.1, true)]
+            [(600, 0.0, false), (600, 0.02, false), (1200, 0.95, false), (600, 0.1, true)]
         {
             let graph = Graph::random(n, p, weighted, 7);
             let x: Vec<f64> = (0..n).map(|i| (i * i % 97) as f64 / 65536.0).collect();
