@@ -1,28 +1,65 @@
 """Find the dense parts of a graph."""
 
+from ._clique import Clique, Cliques, iter_cliques, max_clique, top_cliques
+from ._cluster import Clustering, cluster
 from ._densest import Subgraph, densest_subgraph, densest_subgraphs
+from ._dominant import DominantSet, DominantSets, dominant_sets
 from ._errors import InputError, MemoryLimitError
+from ._fit import StructureModel, Structures, fit_structures
+from ._forest import ForestDensity, affinity_graph, forest_density
 from ._graph import Graph
+from ._hypergraph import Hypergraph
+from ._matching import PointMatch, TreeMatch, match_points, match_trees, shock_cost
+from ._metrics import modularity, normalized_cut, purity
 from ._native import __version__
+from ._neighbors import knn_graph, radius_graph
 from ._path import DensePath, dense_path
+from ._read import read
+from ._regions import Regions, dense_regions
 from ._schedule import geometric_schedule, linear_schedule
+from ._store import convert
 
 __all__ = [
+    "Clique",
+    "Cliques",
+    "Clustering",
     "DensePath",
+    "DominantSet",
+    "DominantSets",
+    "ForestDensity",
     "Graph",
+    "Hypergraph",
     "InputError",
     "MemoryLimitError",
+    "PointMatch",
+    "Regions",
+    "StructureModel",
+    "Structures",
     "Subgraph",
+    "TreeMatch",
     "__version__",
+    "affinity_graph",
+    "cluster",
+    "convert",
+    "dense_path",
+    "dense_regions",
     "densest_subgraph",
     "densest_subgraphs",
-    "dense_path",
+    "dominant_sets",
+    "fit_structures",
+    "forest_density",
     "geometric_schedule",
+    "iter_cliques",
+    "knn_graph",
     "linear_schedule",
+    "match_points",
+    "match_trees",
+    "max_clique",
+    "modularity",
+    "normalized_cut",
+    "purity",
+    "radius_graph",
+    "read",
+    "shock_cost",
+    "top_cliques",
 ]
-
-for _name in "read store clique dominant matching cluster neighbors metrics forest regions fit hypergraph".split():
-    if __import__("importlib.util").util.find_spec(f"densegraph._{_name}"):
-        _module = __import__("importlib").import_module(f"densegraph._{_name}")
-        globals().update({_n: getattr(_module, _n) for _n in _module.__all__})
-        __all__ += _module.__all__
