@@ -10,13 +10,13 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse
-from graphs import random_graph, small_graphs
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import cliques as oracle
 
 import densegraph as dg
 from densegraph._native.control import instruction_sets
+from graphs import random_graph, small_graphs
+from oracles import cliques as oracle
 
 SEARCHES = ["auto", "exact"]
 DYNAMICS = ["replicator", "annealed", "path", "enumerate"]

@@ -7,12 +7,12 @@ import pickle
 import networkx as nx
 import numpy as np
 import pytest
-from graphs import random_graph, small_graphs
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import cliques as oracle
 
 import densegraph as dg
+from graphs import random_graph, small_graphs
+from oracles import cliques as oracle
 
 METHODS = ["auto", "exact", "enumerate"]
 

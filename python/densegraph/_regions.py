@@ -17,11 +17,11 @@ from ._errors import InputError, warn
 from ._graph import Graph
 from ._native.control import Control
 from ._native.replicator import Replicator
-from ._neighbors.graphs import join_nearest, join_within, limit_or_machine, nearest
+from ._neighbors.graphs import join_nearest, join_within, nearest
 from ._neighbors.points import as_points, dense_points
 from ._path import follow
 from ._results import Floats, Indices, Result
-from ._runtime import running
+from ._runtime import limit_or_machine, running
 from ._schedule import geometric_schedule, linear_schedule
 
 __all__ = ["Regions", "dense_regions"]

@@ -26,6 +26,13 @@ def default_threads() -> int:
     return os.cpu_count() or 1
 
 
+def limit_or_machine(memory_limit: int | str | None) -> int | str | None:
+    """The limit for work whose size the user cannot foresee: at most the machine's memory."""
+    if memory_limit is not None or not hasattr(os, "sysconf"):
+        return memory_limit
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+
+
 @contextmanager
 def running(
     *,

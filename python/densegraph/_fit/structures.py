@@ -13,11 +13,10 @@ from .. import _checks
 from .._errors import InputError
 from .._native.control import Control
 from .._native.fit import Search
-from .._neighbors.graphs import limit_or_machine
 from .._neighbors.points import dense_points
 from .._path import follow
 from .._results import Floats, Indices, Result
-from .._runtime import running, shared_seed
+from .._runtime import limit_or_machine, running, shared_seed
 from .._schedule import geometric_schedule
 from .models import BUILT_IN, Adapter, BuiltIn, StructureModel
 

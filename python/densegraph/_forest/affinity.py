@@ -6,9 +6,9 @@ from .. import _checks
 from .._errors import InputError
 from .._graph import Graph
 from .._native import points as native
-from .._neighbors.graphs import join_nearest, join_within, limit_or_machine
+from .._neighbors.graphs import join_nearest, join_within
 from .._neighbors.points import as_points
-from .._runtime import running
+from .._runtime import limit_or_machine, running
 
 
 def affinity_graph(

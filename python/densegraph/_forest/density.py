@@ -10,9 +10,8 @@ from .. import _checks
 from .._errors import warn
 from .._graph import as_graph
 from .._native import forest as native
-from .._neighbors.graphs import limit_or_machine
 from .._results import Floats, Result
-from .._runtime import Comm, running, shared_seed
+from .._runtime import Comm, limit_or_machine, running, shared_seed
 from .costs import graph_of_costs
 
 if TYPE_CHECKING:

@@ -1,6 +1,5 @@
 """Exact nearest-neighbour and radius graphs."""
 
-import os
 from typing import Any
 
 import numpy as np
@@ -12,15 +11,8 @@ from .._graph import Graph
 from .._native import points as native
 from .._native.control import Control
 from .._results import Floats
-from .._runtime import running
+from .._runtime import limit_or_machine, running
 from .points import Points, as_points
-
-
-def limit_or_machine(memory_limit: int | str | None) -> int | str | None:
-    """The limit for work whose size the user cannot foresee: at most the machine's memory."""
-    if memory_limit is not None or not hasattr(os, "sysconf"):
-        return memory_limit
-    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
 
 
 def _checked_k(k: object, points: Points) -> int:

@@ -1,6 +1,6 @@
 //! What a caller sets and sees while a job runs: deadline, memory budget, cancellation, progress.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -117,6 +117,20 @@ impl Control {
     pub fn report(&self, stage: &'static str, done: u64, total: u64) {
         *self.signals.progress.lock().unwrap_or_else(PoisonError::into_inner) =
             Progress { stage, done, total };
+    }
+
+    /// A function that reports so many more units of `total` as done.
+    pub(crate) fn counter(&self, stage: &'static str, total: usize) -> impl Fn(usize) + Sync + '_ {
+        let done = AtomicU64::new(0);
+        self.report(stage, 0, total as u64);
+        // The report takes a lock, so it is made at most about a thousand times.
+        let shift = (total / 512).max(1).ilog2();
+        move |more| {
+            let before = done.fetch_add(more as u64, Relaxed);
+            if (before + more as u64) >> shift > before >> shift {
+                self.report(stage, before + more as u64, total as u64);
+            }
+        }
     }
 
     pub fn progress(&self) -> Progress {

@@ -253,10 +253,9 @@ impl Search {
         let at_once =
             if roomy { tasks.len() as u64 } else { control.memory_left().unwrap_or(0) / bytes };
         let effort = (EFFORT_PER_ARC * graph.num_arcs()).min(MAX_EFFORT);
-        let done = std::sync::atomic::AtomicU64::new(0);
+        let progress = control.counter("searching by swaps", tasks.len());
         let solve = |(index, task): (usize, &Task)| {
-            let finished = done.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
-            control.report("searching by swaps", finished, tasks.len() as u64);
+            progress(1);
             if control.expired() {
                 return Ok((task.place, Vec::new()));
             }

@@ -8,7 +8,6 @@
 mod blocked;
 mod graphs;
 mod inverted;
-mod progress;
 mod sink;
 mod spread;
 mod tree;
