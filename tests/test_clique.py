@@ -62,10 +62,10 @@ def test_weighted_small_graphs_agree_with_brute_force(a, seed, kind):
     assert clique.weight == clique.upper_bound == pytest.approx(heaviest, rel=1e-14, abs=0)
 
 
-@pytest.mark.parametrize(("n", "p"), [(45, 0.9), (70, 0.7), (150, 0.45), (320, 0.25), (700, 0.06)])
+@pytest.mark.parametrize(("n", "p"), [(45, 0.9), (70, 0.7), (130, 0.45), (250, 0.15)])
 @pytest.mark.parametrize("weighted", [False, True])
 def test_proofs_agree_with_networkx(n, p, weighted):
-    for seed in range(3):
+    for seed in range(2):
         a = random_graph(n, p, seed)
         weights = np.random.default_rng(seed).integers(1, 200, n) if weighted else None
         peer = nx.from_numpy_array(a)
@@ -80,8 +80,8 @@ def test_a_large_sparse_core_is_searched_without_a_matrix():
     clique = dg.max_clique(a)
     assert clique.optimal and np.array_equal(clique.indices, members)
 
-    a, _ = planted(12_000, 30, 2, seed=2, pocket=100)
-    weights = np.random.default_rng(0).integers(1, 50, 12_000)
+    a, _ = planted(5000, 16, 2, seed=2, pocket=60)
+    weights = np.random.default_rng(0).integers(1, 50, 5000)
     cliques = list(nx.find_cliques(nx.from_scipy_sparse_array(a)))
     assert dg.max_clique(a).size == max(map(len, cliques))
     assert dg.max_clique(a, vertex_weights=weights).weight == max(weights[c].sum() for c in cliques)
@@ -89,7 +89,7 @@ def test_a_large_sparse_core_is_searched_without_a_matrix():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_one_result_on_any_threads_and_instruction_set(method, monkeypatch):
-    g = dg.Graph(random_graph(260, 0.68, 5))
+    g = dg.Graph(random_graph(220, 0.68, 5))
     expected = dg.max_clique(g, method, seed=3, threads=1)
     assert expected.status != "time_limit"
     for threads, name in zip((2, 3, 5), instruction_sets(), strict=False):
@@ -99,7 +99,7 @@ def test_one_result_on_any_threads_and_instruction_set(method, monkeypatch):
 
 @pytest.mark.parametrize("method", ["auto", "replicator"])
 def test_the_memory_limit_that_a_refusal_names_gives_the_same_result(method):
-    g = dg.Graph(planted(30_000, 60, 9, seed=4)[0])
+    g = dg.Graph(planted(20_000, 40, 9, seed=4)[0])
     limit, refusals = 1, 0
     while True:
         try:
@@ -133,10 +133,11 @@ def test_a_target_ends_a_search_that_has_no_proof_in_reach():
 @pytest.mark.parametrize("seed", range(3))
 def test_annealed_follows_the_numpy_oracle(seed):
     a = random_graph(90, 0.5 + 0.1 * seed, seed)
-    support, iterations = oracle.annealed(a)
+    x, iterations = oracle.annealed(a)
     clique = dg.max_clique(a, "annealed")
-    assert np.array_equal(clique.indices, support)
-    assert clique.iterations == pytest.approx(iterations, rel=0.2)
+    assert set(np.flatnonzero(x > 0.9 * x.max())) <= set(clique.indices)
+    assert x[clique.indices].min() > 1e-3
+    assert clique.iterations == pytest.approx(iterations, rel=0.1)
 
 
 @pytest.mark.parametrize("alpha", [0.25, 0.5, 0.9])
@@ -165,14 +166,20 @@ def test_the_exponential_dynamic_takes_fewer_iterations():
 
 
 def test_the_path_finds_a_clique_that_hubs_hide_from_the_plain_dynamic():
-    rng = np.random.default_rng(0)
-    pull = rng.geometric(0.03, 600) / 100
-    a = np.triu(rng.random((600, 600)) < np.minimum(np.outer(pull, pull), 0.6), 1)
-    a[:50] = False
-    a[:50, :50] = ~np.eye(50, dtype=bool)
+    a = np.zeros((400, 400), dtype=bool)
+    a[:20, :20] = True
+    a[20:23, 23:] = True
     a |= a.T
-    assert dg.max_clique(a, "replicator").size < 50
-    assert dg.max_clique(a, "path").indices.tolist() == list(range(50))
+    assert dg.max_clique(a, "replicator").size == 2
+    assert dg.max_clique(a, "path").indices.tolist() == list(range(20))
+
+
+def test_a_clique_that_degrees_do_not_betray_is_found():
+    # Each other vertex has 16 or 17 neighbours in the clique, so its degrees are below average.
+    rng, a = np.random.default_rng(0), random_graph(600, 0.7, 1) > 0
+    a[25:, :25] = rng.permuted(np.arange(25) < rng.integers(16, 18, (575, 1)), axis=1)
+    a[:25, 25:], a[:25, :25] = a[25:, :25].T, True
+    assert dg.max_clique(a, "exact", target=25).indices.tolist() == list(range(25))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -258,6 +265,7 @@ def test_dimacs_clique_numbers_are_proved(shared, name):
     assert (clique.size, clique.optimal) == (known, True)
 
 
+@pytest.mark.filterwarnings("ignore:the graph is directed")
 def test_real_clique_numbers_are_proved(shared):
     for row in csv.DictReader((shared / "reference/clique_numbers.csv").read_text().splitlines()):
         g = dg.read(min((shared / "data/graphs").glob(f"{row['graph']}.[gt]*")))

@@ -144,6 +144,7 @@ def test_a_list_survives_pickling_and_copying():
         assert twin == top and twin.proved
 
 
+@pytest.mark.filterwarnings("ignore:the graph is directed")
 def test_the_top_hundred_of_a_web_graph(shared):
     g = dg.read(shared / "data/graphs/cnr-2000.graph")
     top, a = dg.top_cliques(g, 100, method="exact"), g.to_scipy()

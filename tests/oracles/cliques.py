@@ -35,7 +35,7 @@ def evolve(a, x, alpha, tol):
 
 
 def annealed(a):
-    """The support that annealed replication ends on, and its iterations."""
+    """The point that annealed replication ends on, which may be a saddle, and its iterations."""
     n = len(a)
     q = a.sum() / (n * (n - 1))
     logs = (math.log(value, 1 / q) for value in (n, math.e / 2, 1 / math.log(n, 1 / q)))
@@ -49,4 +49,4 @@ def annealed(a):
         x, iterations = evolve(a, x, alpha, 1e-5)
         size, total = size - 1, total + iterations
     x, iterations = evolve(a, x, 0.5, math.sqrt(n * 1e-15))
-    return np.flatnonzero(x > x.max() / 2), total + iterations
+    return x, total + iterations

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::meter::halted;
+use super::meter::{Meter, halted};
 use super::pool::{Goal, Pool};
 use crate::{Control, Graph};
 
@@ -36,13 +36,19 @@ pub fn common_neighbors(graph: &Graph, vertices: &[u32]) -> Vec<u32> {
     common
 }
 
+/// Whether all of `set` is in `row`. Both are increasing.
+fn is_subset(set: &[u32], mut row: &[u32]) -> bool {
+    set.iter().all(|vertex| {
+        if row.first() != Some(vertex) {
+            row = &row[row.partition_point(|other| other < vertex)..];
+        }
+        row.split_off_first() == Some(vertex)
+    })
+}
+
 /// Whether `vertices`, which are increasing, are all joined.
 pub fn is_clique(graph: &Graph, vertices: &[u32]) -> bool {
-    vertices.iter().enumerate().all(|(at, &vertex)| {
-        let mut earlier = vertices[..at].to_vec();
-        intersect(&mut earlier, graph.neighbors(vertex));
-        earlier.len() == at
-    })
+    (0..vertices.len()).all(|at| is_subset(&vertices[..at], graph.neighbors(vertices[at])))
 }
 
 /// Grows `clique`, which must not be empty, to a maximal one by always adding the candidate with
@@ -55,6 +61,37 @@ pub fn complete<K: Ord>(graph: &Graph, mut clique: Vec<u32>, key: impl Fn(u32) -
     }
     clique.sort_unstable();
     clique
+}
+
+/// Offers the neighbourhoods that are cliques, as many are in co-authorship and web graphs. A
+/// vertex is ruled out by its first neighbour of lower degree, so this reads few rows.
+pub fn from_simplicial(goal: Goal, pool: &mut Pool, control: &Control) {
+    let Goal { graph, weights, .. } = goal;
+    let mut meter = Meter::new(control, graph.num_arcs());
+    let mut size = weights.size_to_beat(pool.floor());
+    // A sample goes first, so that the full pass starts with a large size to beat.
+    let (n, offsets) = (graph.num_vertices(), graph.offsets());
+    for at in 0..n / 16 + n {
+        let vertex = if at < n / 16 { 16 * at } else { at - n / 16 };
+        if ((offsets[vertex + 1] - offsets[vertex]) as usize) + 1 < size {
+            continue;
+        }
+        let vertex = vertex as u32;
+        let row = graph.neighbors(vertex);
+        let peers = row.iter().take_while(|&&to| graph.degree(to) >= row.len()).count();
+        meter.spend(1 + peers);
+        let mut joined_to_the_rest = |at: usize| {
+            meter.tick(2 * at).is_some() && is_subset(&row[..at], graph.neighbors(row[at]))
+        };
+        if peers == row.len() && (0..row.len()).rev().all(&mut joined_to_the_rest) {
+            let clique = [row, &[vertex]].concat();
+            pool.offer(weights.total(&clique), clique);
+            size = weights.size_to_beat(pool.floor());
+        }
+        if !meter.running() {
+            return;
+        }
+    }
 }
 
 /// Offers greedy cliques around the most promising vertices: at least one, whatever the deadline.

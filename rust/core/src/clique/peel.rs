@@ -19,13 +19,9 @@ use crate::{Control, Graph};
 /// The vertices of one parallel task.
 const CHUNK: usize = 256;
 
-#[derive(Clone, Copy, Default)]
-struct Slot {
-    /// One more than the position in the order; 0 for a vertex that was dropped before the peel.
-    rank: u32,
-    /// The number of later neighbours.
-    later: u32,
-}
+/// One more than a vertex's position in the order, or 0 if it was dropped before the peel; and its
+/// number of later neighbours. A vector of zero tuples costs nothing until its pages are touched.
+type Slot = (u32, u32);
 
 pub struct Peeled<'a> {
     pub graph: &'a Graph,
@@ -44,12 +40,12 @@ impl<'a> Peeled<'a> {
         let mut starts = vec![0u32; degrees.iter().max().map_or(0, |&most| most as usize) + 1];
         degrees.iter().for_each(|&degree| starts[degree as usize] += 1);
         (1..starts.len()).for_each(|degree| starts[degree] += starts[degree - 1]);
-        let mut slots = vec![Slot::default(); graph.num_vertices()];
+        let mut slots = vec![(0, 0); graph.num_vertices()];
         let (mut order, mut meter) = (vec![0; vertices.len()], Meter::unlimited(control));
         for (vertex, later) in vertices.into_iter().zip(degrees).rev() {
             meter.tick(4)?;
             let start = &mut starts[later as usize];
-            slots[vertex as usize] = Slot { rank: *start, later };
+            slots[vertex as usize] = (*start, later);
             *start -= 1;
             order[*start as usize] = vertex;
         }
@@ -61,21 +57,21 @@ impl<'a> Peeled<'a> {
             }
             meter.tick(20 + 8 * graph.degree(vertex))?;
             bits::remove(&mut left, vertex as usize);
-            let later = slots[vertex as usize].later as usize;
+            let later = slots[vertex as usize].1 as usize;
             neighbors.resize(later, 0);
             select(graph.neighbors(vertex), &mut neighbors, |to| {
                 bits::contains(&left, to as usize)
             });
             for &neighbor in &neighbors {
                 // Move the neighbour to the front of its bucket, and the bucket's start past it.
-                let Slot { rank, later } = slots[neighbor as usize];
+                let (rank, later) = slots[neighbor as usize];
                 let front = starts[later as usize].max(position as u32 + 1);
                 let displaced = std::mem::replace(&mut order[front as usize], neighbor);
                 if displaced != neighbor {
                     order[rank as usize - 1] = displaced;
-                    slots[displaced as usize].rank = rank;
+                    slots[displaced as usize].0 = rank;
                 }
-                slots[neighbor as usize] = Slot { rank: front + 1, later: later - 1 };
+                slots[neighbor as usize] = (front + 1, later - 1);
                 starts[later as usize] = front + 1;
             }
         }
@@ -97,7 +93,7 @@ impl<'a> Peeled<'a> {
     /// The number of vertices after this one: at least as many as are left, if it was dropped.
     #[inline(always)]
     pub fn depth(&self, vertex: u32) -> usize {
-        self.order.len() - self.slots[vertex as usize].rank as usize
+        self.order.len() - self.slots[vertex as usize].0 as usize
     }
 
     #[inline(always)]
@@ -107,7 +103,7 @@ impl<'a> Peeled<'a> {
 
     #[inline(always)]
     pub fn num_later(&self, vertex: u32) -> usize {
-        self.slots[vertex as usize].later as usize
+        self.slots[vertex as usize].1 as usize
     }
 
     pub fn num_edges(&self) -> u64 {
@@ -279,27 +275,71 @@ fn prune(
     degree: usize,
     control: &Control,
 ) -> Option<(Vec<u32>, Vec<u32>, Vec<u64>)> {
-    let n = graph.num_vertices();
-    let mut vertices: Vec<u32> = (0..n as u32).filter(|&v| graph.degree(v) >= degree).collect();
+    let (n, offsets) = (graph.num_vertices(), graph.offsets());
+    let (mut vertices, mut set) = (Vec::new(), vec![0; n.div_ceil(64)]);
+    for vertex in 0..n {
+        if offsets[vertex + 1] - offsets[vertex] >= degree as u64 {
+            vertices.push(vertex as u32);
+            bits::insert(&mut set, vertex);
+        }
+    }
+    if vertices.len() == n {
+        return Some((vertices, (0..n as u32).map(|v| graph.degree(v) as u32).collect(), set));
+    }
     loop {
-        let mut set = vec![0; n.div_ceil(64)];
-        vertices.iter().for_each(|&vertex| bits::insert(&mut set, vertex as usize));
-        let mut degrees = vec![0; vertices.len()];
-        let chunks = vertices.par_chunks(CHUNK).zip(degrees.par_chunks_mut(CHUNK));
-        chunks.try_for_each(|(chunk, degrees)| {
-            let mut meter = Meter::unlimited(control);
-            chunk.iter().zip(degrees).try_for_each(|(&vertex, degree)| {
-                let row = graph.neighbors(vertex);
-                let inside = row.iter().filter(|&&to| bits::contains(&set, to as usize));
-                *degree = if vertices.len() == n { row.len() } else { inside.count() } as u32;
-                meter.tick(row.len())
-            })
-        })?;
-        let weak = degrees.iter().filter(|&&inner| (inner as usize) < degree).count();
-        if 8 * weak <= vertices.len() {
+        let keeps = per_row(graph, &vertices, control, |row| reaches(row, &set, degree))?;
+        let (before, mut keeps) = (vertices.len(), keeps.into_iter());
+        vertices.retain(|&vertex| {
+            let keep = keeps.next() == Some(true);
+            if !keep {
+                bits::remove(&mut set, vertex as usize);
+            }
+            keep
+        });
+        if 16 * (before - vertices.len()) <= before {
+            let degrees = per_row(graph, &vertices, control, |row| count_inside(row, &set) as u32)?;
             return Some((vertices, degrees, set));
         }
-        let mut degrees = degrees.into_iter();
-        vertices.retain(|_| degrees.next().is_some_and(|inner| inner as usize >= degree));
     }
+}
+
+/// `measure` of the row of each of `vertices`, in parallel if they are many.
+fn per_row<T: Copy + Default + Send>(
+    graph: &Graph,
+    vertices: &[u32],
+    control: &Control,
+    measure: impl Fn(&[u32]) -> T + Sync,
+) -> Option<Vec<T>> {
+    let mut values = vec![T::default(); vertices.len()];
+    let chunks = vertices.par_chunks(4 * CHUNK).zip(values.par_chunks_mut(4 * CHUNK));
+    chunks.try_for_each(|(chunk, values)| {
+        let mut meter = Meter::unlimited(control);
+        for at in 0..chunk.len() {
+            let row = graph.neighbors(chunk[at]);
+            values[at] = measure(row);
+            meter.tick(row.len())?;
+        }
+        Some(())
+    })?;
+    Some(values)
+}
+
+#[inline(always)]
+fn count_inside(row: &[u32], set: &[u64]) -> usize {
+    let mut count = 0;
+    for &vertex in row {
+        count += usize::from(bits::contains(set, vertex as usize));
+    }
+    count
+}
+
+/// Whether `count` entries of `row` are in `set`. It reads only as far as it takes to tell.
+#[inline(always)]
+fn reaches(mut row: &[u32], set: &[u64], mut count: usize) -> bool {
+    while count > 0 && count <= row.len() {
+        let block;
+        (block, row) = row.split_at(row.len().min(16));
+        count = count.saturating_sub(count_inside(block, set));
+    }
+    count == 0
 }

@@ -5,7 +5,7 @@
 //! result on any number of threads. Every rank prepares the whole graph; the ranks then split the
 //! roots, walk with different seeds, and exchange the best clique after each round.
 
-use super::greedy::{complete, from_hubs};
+use super::greedy::{complete, from_hubs, from_simplicial};
 use super::meter::{MILLISECOND, Meter};
 use super::peel::{Peeled, Root};
 use super::pool::{Goal, Pool};
@@ -94,22 +94,24 @@ pub(super) fn solve(
     let mut run = Run { goal, plan, pool, bound: goal.weights.most(size) };
     if goal.filter.is_none() {
         from_hubs(goal, run.pool, control);
+        from_simplicial(goal, run.pool, control);
     }
-    let prepared = match run.peel(control) {
-        Some(mut peeled) => {
-            let bytes = working_memory(&peeled);
+    let mut prepared = None;
+    if let Some(mut peeled) = run.peel(control) {
+        let (bytes, dense) = (working_memory(&peeled), is_dense(&peeled));
+        if let Some(roots) = run.roots(&mut peeled, &control.holding(bytes)) {
             control.require(bytes, "the search of the graph's core")?;
-            run.prepare(&mut peeled, &control.holding(bytes)).map(|parts| (peeled, parts))
+            let count = peeled.vertices().len();
+            let whole = dense || count <= SMALL;
+            let matrix = if whole { peeled.matrix(count, control).map(Some) } else { Some(None) };
+            prepared = matrix.map(|matrix| (peeled, matrix, roots));
         }
-        None => None,
-    };
+    }
     // Ranks may differ in how far they came before the deadline. They go on only if all can.
     control.check()?;
     let ready = !control.concat(&[u8::from(prepared.is_some())])?.contains(&0);
     let status = match prepared.filter(|_| ready) {
-        Some((peeled, (matrix, roots))) => {
-            run.alternate(&peeled, matrix.as_ref(), roots, control)?
-        }
+        Some((peeled, matrix, roots)) => run.alternate(&peeled, matrix.as_ref(), roots, control)?,
         None => {
             run.pool.share(control)?;
             run.bound = control.concat(&[run.bound])?.into_iter().min().unwrap_or(run.bound);
@@ -180,12 +182,8 @@ impl<'a> Run<'a> {
         self.verdict().is_none().then_some(peeled)
     }
 
-    /// The matrix of all that is left, if it is dense, and the roots.
-    fn prepare(
-        &mut self,
-        peeled: &mut Peeled,
-        control: &Control,
-    ) -> Option<(Option<BitMatrix>, Vec<Root>)> {
+    /// The roots that are left to search. `None` as for `peel`.
+    fn roots(&mut self, peeled: &mut Peeled, control: &Control) -> Option<Vec<Root>> {
         control.report("pruning", 0, 0);
         let dense = is_dense(peeled);
         if !dense || self.goal.filter.is_some() {
@@ -198,10 +196,7 @@ impl<'a> Run<'a> {
         }
         let roots = peeled.roots(self.goal.weights, self.pool.floor(), control)?;
         self.bound = self.bound.min(roots.first().map_or(0, |root| root.bound));
-        self.verdict().is_none().then_some(())?;
-        let count = peeled.vertices().len();
-        let matrix = dense || count <= SMALL;
-        Some((if matrix { Some(peeled.matrix(count, control)?) } else { None }, roots))
+        self.verdict().is_none().then_some(roots)
     }
 
     /// Runs rounds until there is a reason to stop. Collective.
@@ -259,12 +254,12 @@ impl<'a> Run<'a> {
     fn proof_share(&self, elapsed: u64, projected: u64, walkers_see_all: bool) -> u64 {
         if !walkers_see_all {
             14
-        } else if elapsed < 200 * MILLISECOND {
+        } else if elapsed < 100 * MILLISECOND {
             8
         } else if self.plan.exact || projected < 10_000 * MILLISECOND + 4 * elapsed {
             if elapsed < 2000 * MILLISECOND { 10 } else { 14 }
         } else {
-            2
+            1
         }
     }
 

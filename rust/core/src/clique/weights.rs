@@ -76,5 +76,6 @@ impl Weights {
 }
 
 pub fn max_degree(graph: &Graph) -> usize {
-    graph.offsets().windows(2).map(|span| (span[1] - span[0]) as usize).max().unwrap_or(0)
+    let offsets = graph.offsets();
+    (1..offsets.len()).fold(0, |most, at| most.max(offsets[at] - offsets[at - 1])) as usize
 }

@@ -2,6 +2,7 @@
 //!
 //! A set is a slice of words, lowest bit first. A matrix pads its rows to 1, 2 or 4 words or to
 //! whole cache lines, so that loops over a row have no tail and no load crosses a line.
+//! The loops index plainly: an iterator adaptor that is not inlined loses the wider instructions.
 
 mod product;
 mod tally;
@@ -34,22 +35,55 @@ pub fn remove(set: &mut [u64], bit: usize) {
 
 #[inline(always)]
 pub fn is_empty(set: &[u64]) -> bool {
-    set.iter().fold(0, |any, word| any | word) == 0
+    !intersects(set, set)
 }
 
 #[inline(always)]
 pub fn count(set: &[u64]) -> usize {
-    set.iter().map(|word| word.count_ones() as usize).sum()
+    count_common(set, set)
 }
 
 #[inline(always)]
 pub fn count_common(a: &[u64], b: &[u64]) -> usize {
-    a.iter().zip(b).map(|(a, b)| (a & b).count_ones() as usize).sum()
+    let (b, mut count) = (&b[..a.len()], 0);
+    for at in 0..a.len() {
+        count += (a[at] & b[at]).count_ones() as usize;
+    }
+    count
 }
 
 #[inline(always)]
 pub fn intersects(a: &[u64], b: &[u64]) -> bool {
-    a.iter().zip(b).fold(0, |any, (a, b)| any | (a & b)) != 0
+    let (b, mut any) = (&b[..a.len()], 0);
+    for at in 0..a.len() {
+        any |= a[at] & b[at];
+    }
+    any != 0
+}
+
+/// Replaces each word of `set` by `rule` of it and the word of `other`.
+#[inline(always)]
+pub fn combine(set: &mut [u64], other: &[u64], rule: impl Fn(u64, u64) -> u64) {
+    let other = &other[..set.len()];
+    for at in 0..set.len() {
+        set[at] = rule(set[at], other[at]);
+    }
+}
+
+/// A bit for each word in which `a` and `b` meet. They are at most 64 words, in whole lines.
+#[inline(always)]
+pub fn occupied(a: &[u64], b: &[u64]) -> u64 {
+    let (a, b, mut mask) = (a.as_chunks::<LINE>().0, b.as_chunks::<LINE>().0, 0);
+    for line in 0..a.len() {
+        let mut met = [0u8; LINE];
+        for at in 0..LINE {
+            met[at] = u8::from(a[line][at] & b[line][at] != 0);
+        }
+        // The multiplication gathers the lowest bit of each byte in the highest byte.
+        mask |=
+            (u64::from_le_bytes(met).wrapping_mul(0x0102_0408_1020_4080) >> 56) << (LINE * line);
+    }
+    mask
 }
 
 #[inline(always)]
@@ -88,7 +122,7 @@ pub fn ones(set: &[u64]) -> impl Iterator<Item = usize> {
 
 #[inline(always)]
 pub fn common<'a>(a: &'a [u64], b: &'a [u64]) -> impl Iterator<Item = usize> {
-    ones_in(a.iter().zip(b).map(|(a, b)| a & b))
+    ones_in((0..a.len()).map(|at| a[at] & b[at]))
 }
 
 #[derive(Clone)]

@@ -38,11 +38,11 @@ impl Colouring {
         let words = if W == 0 { set.len() } else { W };
         // With a fixed length the scratch sets can live in registers.
         let (mut fixed, mut spill) = ([[0; W]; 2], std::mem::take(&mut self.spill));
-        let [left, scratch] = if W == 0 {
+        let (left, scratch) = if W == 0 {
             spill.resize(2 * words, 0);
-            spill.split_at_mut(words).into()
+            spill.split_at_mut(words)
         } else {
-            fixed.each_mut().map(|set| &mut set[..])
+            fixed.as_flattened_mut().split_at_mut(W)
         };
         left.copy_from_slice(set);
         let steps = match weights {
@@ -59,7 +59,7 @@ impl Colouring {
         };
         set.copy_from_slice(left);
         self.spill = spill;
-        20 + steps * (6 + words / 2)
+        30 + steps * (8 + 3 * words / 2)
     }
 
     /// Moves `count` independent sets out of `left`.
@@ -69,7 +69,8 @@ impl Colouring {
         if self.classes.len() < count * words {
             self.classes.resize(count * words, 0);
         }
-        for class in self.classes.chunks_exact_mut(words).take(count) {
+        for id in 0..count {
+            let class = &mut self.classes[id * words..][..words];
             free.copy_from_slice(left);
             for at in 0..words {
                 let (mut word, mut taken) = (free[at], 0);
@@ -77,7 +78,7 @@ impl Colouring {
                     let row = &rows[(64 * at + word.trailing_zeros() as usize) * words..][..words];
                     taken |= word & word.wrapping_neg();
                     word &= (word - 1) & !row[at];
-                    free.iter_mut().zip(row).for_each(|(free, row)| *free &= !row);
+                    bits::combine(free, row, |free, row| free & !row);
                     steps += 1;
                 }
                 class[at] = taken;
@@ -139,9 +140,9 @@ impl Colouring {
                     1 => {
                         let only = bits::common(class(id), alive).next().unwrap_or(vertex);
                         let out = &mut self.ruled_out[self.forced.len() * words..][..words];
-                        for ((out, alive), row) in out.iter_mut().zip(&mut *alive).zip(row(only)) {
-                            (*out, *alive) = (*alive & !row, *alive & row);
-                        }
+                        out.copy_from_slice(alive);
+                        bits::combine(out, row(only), |out, row| out & !row);
+                        bits::combine(alive, row(only), |alive, row| alive & row);
                         self.forced.push(id);
                         *steps += 3;
                     }
@@ -161,7 +162,7 @@ impl Colouring {
         self.unused.retain(|&id| id != emptied);
         for (at, &id) in self.forced.iter().enumerate().rev() {
             if bits::intersects(alive, &self.ruled_out[at * words..][..words]) {
-                alive.iter_mut().zip(class(id)).for_each(|(blamed, class)| *blamed |= class);
+                bits::combine(alive, class(id), |blamed, class| blamed | class);
                 self.unused.retain(|&other| other != id);
                 *steps += 1 + self.unused.len() / 4;
             }
@@ -193,7 +194,7 @@ impl Colouring {
                     let vertex = 64 * at + free[at].trailing_zeros() as usize;
                     free[at] &= free[at] - 1;
                     let row = &rows[vertex * words..][..words];
-                    free.iter_mut().zip(row).for_each(|(free, row)| *free &= !row);
+                    bits::combine(free, row, |free, row| free & !row);
                     price = price.min(self.residual[vertex]);
                     self.members.push(vertex as u32);
                 }
@@ -225,7 +226,7 @@ pub fn recolour(matrix: &BitMatrix, mut order: Vec<u32>, meter: &mut Meter) -> u
             }
             let (members, near) = &mut classes[at];
             members.push(vertex);
-            near.iter_mut().zip(matrix.row(vertex as usize)).for_each(|(near, row)| *near |= row);
+            bits::combine(near, matrix.row(vertex as usize), |near, row| near | row);
             if meter.tick(20 + 2 * at + matrix.words()).is_none() {
                 return fewest;
             }

@@ -197,8 +197,9 @@ impl Node {
         bits::remove(branches, vertex);
         bits::remove(candidates, vertex);
         child.sets.resize(2 * words, 0);
-        let sets = child.sets.iter_mut().zip(&*candidates).zip(problem.matrix.row(vertex));
-        sets.for_each(|((out, candidates), row)| *out = candidates & row);
+        let narrowed = &mut child.sets[..words];
+        narrowed.copy_from_slice(candidates);
+        bits::combine(narrowed, problem.matrix.row(vertex), |set, row| set & row);
         child.weight = self.weight + problem.weights.as_ref().map_or(1, |weights| weights[vertex]);
         child.floor = None;
         if maximal {
@@ -236,8 +237,8 @@ impl Node {
             consider(row);
         }
         if let Some(pivot) = best.1 {
-            let sets = branches.iter_mut().zip(&*candidates).zip(problem.matrix.row(pivot));
-            sets.for_each(|((out, candidates), row)| *out = candidates & !row);
+            branches.copy_from_slice(candidates);
+            bits::combine(branches, problem.matrix.row(pivot), |set, row| set & !row);
         }
         work
     }

@@ -47,7 +47,7 @@ impl Source<'_> {
         let (matrix, mut set) = if let Some(matrix) = self.matrix {
             let depth = peeled.depth(root.vertex);
             let mut set = bits::prefix(depth, matrix.words());
-            set.iter_mut().zip(matrix.row(depth)).for_each(|(set, row)| *set &= row);
+            bits::combine(&mut set, matrix.row(depth), |set, row| set & row);
             (matrix, set)
         } else {
             peeled.later(root.vertex, &mut members);
@@ -224,7 +224,11 @@ fn smallest_last(matrix: &BitMatrix, set: &[u64], meter: &mut Meter) -> Option<V
     }
     let (mut order, step) = (vec![0; keys.len()], if flip == 0 { -1 << 32 } else { 1 << 32 });
     for out in order.iter_mut().rev() {
-        *out = !(keys.iter().fold(i64::MAX, |least, &key| least.min(key)) as u32) as usize;
+        let mut least = i64::MAX;
+        for &key in &keys {
+            least = least.min(key);
+        }
+        *out = !(least as u32) as usize;
         let slot = slots[*out];
         slots[!(keys[keys.len() - 1] as u32) as usize] = slot;
         keys.swap_remove(slot as usize);

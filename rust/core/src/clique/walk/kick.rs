@@ -8,6 +8,7 @@ use super::{Arena, Walker};
 use crate::clique::meter::Meter;
 use crate::clique::pool::Pool;
 use crate::clique::weights::Weight;
+use crate::kernel::bits;
 use crate::random::Generator;
 
 pub struct Kick {
@@ -28,8 +29,11 @@ impl Kick {
     fn kick(&mut self, arena: &Arena, pool: &mut Pool, meter: &mut Meter) {
         let Self { state, generator, added, removed, .. } = self;
         let before = state.weight;
-        meter.spend(30 + 2 * state.others.len());
-        let Some((forced, _)) = draw(&state.others, &state.others, generator) else { return };
+        meter.spend(40);
+        let forced = below(generator, arena.vertices.len());
+        if bits::contains(&state.members, forced) {
+            return;
+        }
         while let Some(rival) = state.rival(arena, forced) {
             state.change(arena, None, Some(rival), meter);
             removed.push(rival);
@@ -38,7 +42,7 @@ impl Kick {
         while let Some(vertex) = next {
             state.change(arena, next, None, meter);
             added.push(vertex);
-            meter.spend(10 + 2 * state.others.len());
+            meter.spend(40 + state.others.len());
             next = draw(state.tally.zero(), &state.others, generator).map(|(vertex, _)| vertex);
         }
         state.report(arena, pool, meter);

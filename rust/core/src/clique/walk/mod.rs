@@ -5,12 +5,14 @@
 
 mod kick;
 mod pairs;
+mod spectral;
 mod state;
 mod tabu;
 
 use kick::Kick;
 use pairs::{Conflicts, Pairs};
 use rayon::prelude::*;
+use spectral::Spectral;
 use tabu::Tabu;
 
 use super::greedy::common_neighbors;
@@ -44,6 +46,10 @@ impl Arena<'_> {
         self.weights.as_ref().map_or(1, |weights| weights[vertex])
     }
 
+    fn size_to_beat(&self, pool: &Pool) -> usize {
+        self.goal.weights.size_to_beat(pool.floor())
+    }
+
     /// Offers a clique that is heavier than the pool's floor.
     fn report(&self, weight: Weight, members: &[u64], pool: &mut Pool, meter: &mut Meter) {
         let Goal { graph, filter, .. } = self.goal;
@@ -60,6 +66,16 @@ impl Arena<'_> {
 
 trait Walker: Send {
     fn walk(&mut self, arena: &Arena, pool: &mut Pool, meter: &mut Meter);
+
+    /// The work of the whole team that goes before its first step.
+    fn wait(&self) -> u64 {
+        0
+    }
+
+    /// Whether it has nothing left to try.
+    fn is_done(&self) -> bool {
+        false
+    }
 }
 
 struct Member {
@@ -73,6 +89,7 @@ struct Member {
 pub struct Walkers<'a> {
     arena: Arena<'a>,
     team: Vec<Member>,
+    spent: u64,
 }
 
 impl<'a> Walkers<'a> {
@@ -81,7 +98,7 @@ impl<'a> Walkers<'a> {
         let arcs: usize =
             (0..count).map(|depth| 2 * peeled.num_later(peeled.at_depth(depth))).sum();
         let pairs = Conflicts::bytes_for(count, arcs, PAIR_WALKERS).unwrap_or(0);
-        3 * BitMatrix::bytes_for(count) + 1024 * count as u64 + pairs
+        3 * BitMatrix::bytes_for(count) + 1024 * count as u64 + pairs + Spectral::bytes_for(count)
     }
 
     /// Walkers on `matrix`, or without one on the last `count` vertices. `None` if halted.
@@ -115,25 +132,41 @@ impl<'a> Walkers<'a> {
         let arcs = degrees.iter().sum();
         let plain = goal.weights.are_equal() && goal.filter.is_none();
         if plain && Conflicts::bytes_for(n, arcs, PAIR_WALKERS).is_some() {
+            // A step costs as much as a vertex has conflicts, so they do best where those are few.
+            let share = if 6 * arcs > 5 * n * n { 8 } else { 2 };
             let conflicts = std::sync::Arc::new(Conflicts::new(&arena.conflicts));
             for generator in streams.by_ref().take(PAIR_WALKERS) {
-                enlist(6, Box::new(Pairs::new(conflicts.clone(), generator)) as Box<dyn Walker>);
+                enlist(
+                    share,
+                    Box::new(Pairs::new(conflicts.clone(), generator)) as Box<dyn Walker>,
+                );
             }
         }
-        for (patience, generator) in [100, 1000, 4000, 100_000].into_iter().zip(&mut streams) {
+        if let Some(spectral) = Spectral::new(&degrees).filter(|_| goal.weights.are_equal()) {
+            enlist(20, Box::new(spectral));
+        }
+        for (patience, generator) in [100, 400, 2000, 20_000].into_iter().zip(&mut streams) {
             enlist(2, Box::new(Tabu::new(&arena, patience, generator)));
         }
         for (odds, generator) in [8, 32, 128, 512].into_iter().zip(&mut streams) {
             enlist(1, Box::new(Kick::new(&arena, odds, generator)));
         }
-        Some(Self { arena, team })
+        // The longest tasks start first.
+        team.sort_by_key(|member| std::cmp::Reverse(member.share));
+        Some(Self { arena, team, spent: 0 })
     }
 
     /// Does about `work`, and returns what each walker found.
     pub fn round(&mut self, work: u64, pool: &Pool, control: &Control) -> Vec<Pool> {
-        let shares: u64 = self.team.iter().map(|member| member.share).sum();
+        self.team.retain(|member| !member.walker.is_done());
+        self.spent += work;
+        // A walker waits for its turn until the others have found the easy cliques.
+        let spent = self.spent;
+        let share_of =
+            |member: &Member| if spent < member.walker.wait() { 0 } else { member.share };
+        let shares: u64 = self.team.iter().map(share_of).sum::<u64>().max(1);
         let run = |member: &mut Member| {
-            let share = work * member.share / shares;
+            let share = work * share_of(member) / shares;
             let mut meter = Meter::new(control, share.saturating_sub(member.debt));
             let mut found = pool.branch();
             if meter.running() {

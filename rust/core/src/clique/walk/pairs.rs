@@ -108,7 +108,7 @@ impl Pairs {
     #[inline(always)]
     fn flip<const JOIN: bool>(&mut self, arena: &Arena, vertex: usize, meter: &mut Meter) {
         let (span, keys) = (self.conflicts.span(vertex), &mut self.keys[..]);
-        meter.spend(30 + span.len() + self.members.len());
+        meter.spend(60 + 3 * span.len() / 2 + self.members.len());
         for (&other, &weight) in
             self.conflicts.targets[span.clone()].iter().zip(&self.weights[span])
         {
@@ -117,12 +117,12 @@ impl Pairs {
         }
         keys[vertex] = ((keys[vertex] ^ INSIDE) & !STEP) | ((self.step << STEP_SHIFT) & STEP);
         let row = arena.conflicts.row(vertex);
-        self.stirred.iter_mut().zip(row).for_each(|(stirred, row)| *stirred |= row);
+        bits::combine(&mut self.stirred, row, |stirred, row| stirred | row);
         if JOIN {
             for other in bits::common(&self.members, row) {
                 let arcs = [self.conflicts.arc(vertex, other), self.conflicts.arc(other, vertex)];
                 self.clashes.push(Clash { ends: [vertex, other], arcs });
-                meter.spend(60);
+                meter.spend(100);
             }
             bits::insert(&mut self.members, vertex);
             bits::remove(&mut self.stirred, vertex);
@@ -138,7 +138,10 @@ impl Pairs {
     #[inline(always)]
     fn cheapest(&mut self, meter: &mut Meter) -> Option<usize> {
         let kept = std::mem::replace(&mut self.keys[self.last_removed], u64::MAX);
-        let least = self.keys.iter().fold(u64::MAX, |least, &key| least.min(key));
+        let mut least = u64::MAX;
+        for &key in &self.keys {
+            least = least.min(key);
+        }
         self.keys[self.last_removed] = kept;
         meter.spend(20 + self.keys.len() / 8);
         let vertex = (least & VERTEX) as usize;
@@ -161,7 +164,8 @@ impl Pairs {
         let urge = |end: usize| (bits::contains(&self.stirred, end), self.keys[end] ^ STEP);
         self.flip::<false>(arena, ends[usize::from(urge(ends[1]) > urge(ends[0]))], meter);
         for clash in &self.clashes {
-            for (end, arc) in clash.ends.into_iter().zip(clash.arcs) {
+            for side in 0..2 {
+                let (end, arc) = (clash.ends[side], clash.arcs[side]);
                 self.weights[arc] = self.weights[arc].wrapping_add(1);
                 self.keys[end] = self.keys[end].wrapping_add(1 << COST_SHIFT);
             }

@@ -16,22 +16,26 @@ pub fn below(generator: &mut Generator, count: usize) -> usize {
     (((generator.next_u64() >> 32) * count as u64) >> 32) as usize
 }
 
-/// A random element of both `a` and `b`, and how many there are.
+/// A random element of both `a` and `b`, which are whole lines, and an estimate of their number.
+///
+/// It draws one of the words that are not 0, then one of its bits. On the sparse sets that walkers
+/// draw from that is nearly uniform, and it needs no count of every word.
 #[inline(always)]
 pub fn draw(a: &[u64], b: &[u64], generator: &mut Generator) -> Option<(usize, usize)> {
-    let count = bits::count_common(a, b);
-    if count == 0 {
-        return None;
+    let nth = |word: u64, n: usize| (0..n).fold(word, |w, _| w & (w - 1)).trailing_zeros() as usize;
+    let (mut occupied, mut chosen) = (0, None);
+    for block in 0..a.len().div_ceil(64) {
+        let mask = bits::occupied(&a[64 * block..a.len().min(64 * block + 64)], &b[64 * block..]);
+        let count = mask.count_ones() as usize;
+        occupied += count;
+        let wanted = below(generator, occupied);
+        if wanted < count {
+            chosen = Some(64 * block + nth(mask, wanted));
+        }
     }
-    // No branch depends on where the element lies.
-    let (wanted, mut seen, mut at, mut before) = (below(generator, count), 0, 0, 0);
-    for (a, b) in a.iter().zip(b) {
-        seen += (a & b).count_ones() as usize;
-        at += usize::from(seen <= wanted);
-        before = std::hint::select_unpredictable(seen <= wanted, seen, before);
-    }
-    let word = (before..wanted).fold(a[at] & b[at], |word, _| word & (word - 1));
-    Some((64 * at + word.trailing_zeros() as usize, count))
+    let at = chosen?;
+    let (word, count) = (a[at] & b[at], (a[at] & b[at]).count_ones() as usize);
+    Some((64 * at + nth(word, below(generator, count)), occupied * count))
 }
 
 pub struct State {
@@ -55,7 +59,7 @@ impl State {
             others: bits::prefix(arena.vertices.len(), words),
             weight: 0,
             blank: vec![0; words],
-            cost: 20 + 2 * words,
+            cost: 25 + 2 * words,
         }
     }
 
@@ -101,7 +105,18 @@ impl State {
     /// The first member that `vertex` is in conflict with.
     #[inline(always)]
     pub fn rival(&self, arena: &Arena, vertex: usize) -> Option<usize> {
-        bits::common(&self.members, arena.conflicts.row(vertex)).next()
+        let (mut members, row) = (&self.members[..], arena.conflicts.row(vertex));
+        while !members.is_empty() {
+            let (first, block) = (row.len() - members.len(), &members[..members.len().min(64)]);
+            let at = bits::occupied(block, &row[first..]).trailing_zeros() as usize;
+            if at < 64 {
+                return Some(
+                    64 * (first + at) + (block[at] & row[first + at]).trailing_zeros() as usize,
+                );
+            }
+            members = &members[block.len()..];
+        }
+        None
     }
 
     /// Offers the clique, if it is heavy enough and nothing can join it.

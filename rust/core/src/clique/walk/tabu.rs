@@ -120,7 +120,7 @@ impl Tabu {
             };
             let tenure = TENURE + below(&mut self.generator, swaps + 1);
             self.apply(arena, chosen, tenure, meter);
-            meter.spend(30 + 2 * self.allowed.len());
+            meter.spend(70 + self.allowed.len());
         }
         if self.state.weight > self.record.0 {
             self.record = (self.state.weight, self.step);

@@ -128,14 +128,17 @@ mod x86 {
             let mut bits: [__m512i; 4] = unsafe { std::mem::transmute(*words) };
             let mut sums = [zero; 4];
             for [low, high] in &tables {
-                for (sum, bits) in sums.iter_mut().zip(&mut bits) {
-                    *sum = _mm512_add_pd(*sum, _mm512_permutex2var_pd(*low, *bits, *high));
-                    *bits = _mm512_srli_epi64::<4>(*bits);
+                for at in 0..4 {
+                    sums[at] =
+                        _mm512_add_pd(sums[at], _mm512_permutex2var_pd(*low, bits[at], *high));
+                    bits[at] = _mm512_srli_epi64::<4>(bits[at]);
                 }
             }
             // SAFETY: as above, for 32 floats.
             let sums: [f64; TILE] = unsafe { std::mem::transmute(sums) };
-            out.iter_mut().zip(&sums).for_each(|(out, sum)| *out += sum);
+            for at in 0..out.len().min(TILE) {
+                out[at] += sums[at];
+            }
         }
     }
 }

@@ -40,26 +40,29 @@ impl Tally {
     /// Adds the row `plus` and subtracts the row `minus`.
     #[inline(always)]
     pub fn exchange(&mut self, plus: &[u64], minus: &[u64]) {
-        use std::array::from_fn;
-        let rows = plus.as_chunks::<LINE>().0.iter().zip(minus.as_chunks::<LINE>().0);
-        let (mut rest, depth) = (&mut self.planes[..], self.depth);
-        for ((&plus, &minus), (zero, one)) in rows.zip(self.zero.iter_mut().zip(&mut self.one)) {
-            let planes;
-            (planes, rest) = rest.split_at_mut(depth);
-            let old = planes[0].0;
-            let low: [u64; LINE] = from_fn(|i| old[i] ^ plus[i] ^ minus[i]);
-            let mut carry: [u64; LINE] = from_fn(|i| (plus[i] ^ minus[i]) & (old[i] ^ minus[i]));
-            let mut high = [0; LINE];
+        let (plus, minus) = (plus.as_chunks::<LINE>().0, minus.as_chunks::<LINE>().0);
+        for line in 0..self.zero.len() {
+            let planes = &mut self.planes[line * self.depth..][..self.depth];
+            let (plus, minus, mut low) = (plus[line], minus[line], planes[0].0);
+            let (mut carry, mut high) = ([0; LINE], [0; LINE]);
+            for at in 0..LINE {
+                carry[at] = (plus[at] ^ minus[at]) & (low[at] ^ minus[at]);
+                low[at] ^= plus[at] ^ minus[at];
+            }
             planes[0].0 = low;
             for plane in &mut planes[1..] {
-                let old = plane.0;
-                let new: [u64; LINE] = from_fn(|i| old[i] ^ carry[i]);
-                carry = from_fn(|i| carry[i] & (old[i] ^ minus[i]));
-                high = from_fn(|i| high[i] | new[i]);
-                plane.0 = new;
+                let mut bits = plane.0;
+                for at in 0..LINE {
+                    (bits[at], carry[at]) =
+                        (bits[at] ^ carry[at], carry[at] & (bits[at] ^ minus[at]));
+                    high[at] |= bits[at];
+                }
+                plane.0 = bits;
             }
-            zero.0 = from_fn(|i| !(high[i] | low[i]));
-            one.0 = from_fn(|i| !high[i] & low[i]);
+            for at in 0..LINE {
+                (high[at], low[at]) = (!(high[at] | low[at]), !high[at] & low[at]);
+            }
+            (self.zero[line].0, self.one[line].0) = (high, low);
         }
     }
 }

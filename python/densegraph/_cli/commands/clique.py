@@ -1,0 +1,142 @@
+"""``densegraph clique`` and ``densegraph cliques``."""
+
+import dataclasses
+import re
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from ..._clique import max_clique, top_cliques
+from ..._errors import InputError
+from ..._graph import Graph
+from ..._read.text import read_lines
+from ..command import command
+from ..console import note, preview
+from ..options import Run, Scale, Seed, TimeLimit
+from ..report import Report
+from ..sources import GraphSource
+
+Dynamic = Annotated[
+    str | None, typer.Option(help="For the papers' methods: linear or exponential.")
+]
+
+_NAME_AND_WEIGHT = re.compile(r'"?(.+?)"?\s*[\s,;]\s*([^\s,;]+)')
+
+
+@command()
+def clique(
+    source: GraphSource,
+    run: Run,
+    scale: Scale,
+    method: Annotated[
+        str, typer.Option(help="auto, exact, replicator, annealed, path or enumerate.")
+    ] = "auto",
+    target: Annotated[float | None, typer.Option(help="Stop at this size or weight.")] = None,
+    vertex_weights: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Find the heaviest: a vertex and its weight a line."),
+    ] = None,
+    alpha: Annotated[float | None, typer.Option(help="The diagonal, for replicator.")] = None,
+    dynamic: Dynamic = None,
+    seed: Seed = 0,
+    time_limit: TimeLimit = None,
+) -> Report:
+    """Find the largest clique, and say whether it is proved so.
+
+    The default method stops after 10 seconds; exact goes on until it has a proof.
+
+    \b
+    Examples:
+      densegraph clique brock400_2.clq
+      densegraph clique edges.csv --method exact -o members.csv
+    """
+    graph = source.load(**run.options())
+    found = max_clique(
+        graph,
+        method,
+        vertex_weights=None if vertex_weights is None else _read_weights(vertex_weights, graph),
+        target=target,
+        alpha=alpha,
+        dynamic=dynamic,
+        seed=seed,
+        time_limit=time_limit,
+        **run.options(),
+        **scale.options(),
+    )
+    summary = (found.size, found.weight, found.upper_bound, found.optimal, found.status)
+    return Report(
+        data=dataclasses.asdict(found),
+        columns=["size", "weight", "upper bound", "optimal", "status", "vertices"],
+        rows=[(*summary, preview(found.vertices))],
+        records={"vertex": found.vertices},
+        draw=lambda plot, ax: plot.adjacency(graph, found, ax=ax),
+    )
+
+
+@command()
+def cliques(
+    source: GraphSource,
+    run: Run,
+    k: Annotated[int, typer.Option("--count", "-k", help="How many cliques to find.")] = 10,
+    method: Annotated[
+        str, typer.Option(help="auto, exact, or enumerate for the paper's method.")
+    ] = "auto",
+    dynamic: Dynamic = None,
+    seed: Seed = 0,
+    time_limit: TimeLimit = None,
+) -> Report:
+    """Find the k largest maximal cliques.
+
+    With --directed, find the sets with all arcs inside to which no other vertex is fully linked.
+
+    \b
+    Examples:
+      densegraph cliques edges.csv -k 100 -o cliques.csv
+    """
+    graph = source.load(**run.options())
+    found = top_cliques(
+        graph,
+        k,
+        method=method,
+        directed=source.directed,
+        dynamic=dynamic,
+        seed=seed,
+        time_limit=time_limit,
+        **run.options(),
+    )
+    claim = "proved to be" if found.proved else "not proved to be"
+    note(f"{len(found):,} found, {claim} {'all' if len(found) < k else 'the largest'}")
+    members = [one.vertices for one in found] or [np.empty(0)]
+    return Report(
+        data={"proved": found.proved, "cliques": [dataclasses.asdict(one) for one in found]},
+        columns=["clique", "size", "vertices"],
+        rows=[(rank, one.size, preview(one.vertices)) for rank, one in enumerate(found, 1)],
+        records={
+            "clique": np.repeat(np.arange(len(members)) + 1, list(map(len, members))),
+            "vertex": np.concatenate(members),
+        },
+        draw=lambda plot, ax: plot.ranked([one.size for one in found], ax=ax),
+    )
+
+
+def _read_weights(path: str, graph: Graph) -> list[float]:
+    """The weight of each vertex, from lines of a name and a number. Other names are ignored."""
+    weights: dict[str, float] = {}
+    lines = [(at, line.strip()) for at, line in enumerate(read_lines(path), 1) if line.strip()]
+    for at, line in lines:
+        match = _NAME_AND_WEIGHT.fullmatch(line)
+        name, text = match.groups() if match else (line, "")
+        try:
+            weight = float(text)
+        except ValueError:
+            if at == lines[0][0] or line[0] in "#%":
+                continue
+            raise InputError(f"{path}, line {at}: expected a vertex and a number") from None
+        if name in weights and weights[name] != weight:
+            raise InputError(f"{path}, line {at}: vertex {name} has a second weight")
+        weights[name] = weight
+    try:
+        return [weights[str(name)] for name in graph.names.tolist()]
+    except KeyError as error:
+        raise InputError(f"{path} has no weight for vertex {error}") from None
