@@ -216,7 +216,7 @@ def _product_rows(folder: Path, millions: int) -> Iterator[list[object]]:
     opening, mapped = timed(lambda: dg.read(path), 3)
     ordered = dg.read(_stored(folder, replace(recipe, scattered=False)))
     with running(threads=THREADS) as control:
-        verifying, _ = timed(lambda: dg.read(path)._rows.is_symmetric(control), 2)
+        verifying, _ = timed(lambda: io.is_symmetric(control, dg.read(path)._rows), 2)
         (copy,) = _column_blocks(mapped._rows, 1, control)
         graphs = [copy, mapped._rows, ordered._rows, *_column_blocks(mapped._rows, 4, control)]
     times = _product_seconds(graphs, max(4, 100 // millions))

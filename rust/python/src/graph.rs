@@ -95,14 +95,6 @@ impl Graph {
         Ok((offsets, PyArray1::from_slice(py, graph.targets()), weights))
     }
 
-    fn is_symmetric(&self, py: Python<'_>, control: &Control) -> PyResult<bool> {
-        control.run(py, |control| Ok(self.get(control)?.is_symmetric()))
-    }
-
-    fn symmetrized(&self, py: Python<'_>, control: &Control) -> PyResult<Self> {
-        control.run(py, |control| self.get(control)?.symmetrized(control)).map(Self::from)
-    }
-
     fn components<'py>(&self, py: Python<'py>, control: &Control) -> PyResult<Array<'py, u32>> {
         let components = control.run(py, |control| self.get(control)?.components(control))?;
         Ok(components.labels.into_pyarray(py))

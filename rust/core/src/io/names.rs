@@ -220,11 +220,6 @@ impl NameIndex {
             None => Names::Integers(in_order(self.integers)).sorted(control),
         }
     }
-
-    /// `into_sorted` that cannot be cancelled.
-    pub fn finish(self) -> (Names, Vec<u32>) {
-        self.into_sorted(&Control::default()).expect("only cancellation fails a sort")
-    }
 }
 
 fn in_order(numbers: HashMap<i64, u32>) -> Vec<i64> {

@@ -77,7 +77,7 @@ impl Ids {
             by_rank.extend(self.hash(&loops, &held)?.iter().map(|pair| pair[0]));
         }
         drop(ids);
-        let (names, by_number) = self.index.finish();
+        let (names, by_number) = self.index.into_sorted(control)?;
         by_rank.iter_mut().for_each(|number| *number = by_number[*number as usize]);
         Ok(Numbering::Hashed { ranks, by_rank, by_number, names })
     }
