@@ -211,7 +211,10 @@ def _adapted(control: Control, obj: Any, options: ReadOptions) -> Built:
 
 
 def adapted(obj: Any, options: ReadOptions, control: Control) -> Graph:
-    """`Graph(obj, ...)` under a job's control."""
+    """`Graph(obj, ...)` under a job's control. A `Graph` that needs no change is not rebuilt."""
+    if isinstance(obj, Graph) and obj.directed == options.directed and options.weight is not None:
+        matrices.refuse_columns(options)
+        return obj
     return Graph._wrap(*_adapted(control, obj, options))
 
 

@@ -79,7 +79,7 @@ pub fn read(
 }
 
 /// Texts among many integers, and numbers that are not integers, are more often mishaps than names.
-fn stray_text(names: &Names) -> Option<String> {
+pub(crate) fn stray_text(names: &Names) -> Option<String> {
     let Names::Texts(texts) = names else { return None };
     let others = || texts.iter().map(str::as_bytes).filter(|id| !id.iter().all(u8::is_ascii_digit));
     let strays = || others().filter(|id| integer(id).is_none());

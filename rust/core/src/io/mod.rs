@@ -29,6 +29,7 @@ mod points;
 mod source;
 mod stream;
 
+pub(crate) use collect::stray_text;
 pub use collect::{Loaded, read};
 pub use columns::{Column, EdgeColumns, Weight};
 pub use detect::Format;

@@ -43,6 +43,7 @@ fn shapes(parents: &[u32]) -> Result<Vec<Vec<u32>>> {
     let mut shapes = vec![vec![0u32; n]; n];
     for node in 1..n {
         // No earlier node lies below this one, so the path to each starts with a step up.
+        #[allow(clippy::needless_range_loop, reason = "it indexes a row and a column")]
         for earlier in 0..node {
             let shape = shapes[parents[node] as usize][earlier] + (1 << 16);
             (shapes[node][earlier], shapes[earlier][node]) = (shape, shape.rotate_left(16));

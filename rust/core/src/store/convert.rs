@@ -61,7 +61,7 @@ pub fn convert(
                     builder.finish(*count as usize, position, names, rules, rest)?
                 }
                 Numbering::Hashed { names, .. } => {
-                    let stray = stray_text(names);
+                    let stray = io::stray_text(names);
                     warnings.extend(stray.map(|text| format!("{}: {text}", source.display())));
                     finish_named(builder, names, position, rules, rest)?
                 }
@@ -69,15 +69,6 @@ pub fn convert(
         }
     };
     Ok(Converted { built, source: header, warnings })
-}
-
-/// A warning if a few ids that are not numbers turned all ids into texts.
-fn stray_text(names: &io::Names) -> Option<String> {
-    let io::Names::Texts(texts) = names else { return None };
-    let mut words = texts.iter().filter(|text| text.parse::<i128>().is_err());
-    let example: String = words.next()?.chars().take(40).collect();
-    ((words.count() + 1) * 5 <= texts.len())
-        .then(|| format!("most ids are integers but '{example}' is not, so all are read as text"))
 }
 
 fn integers<'a>(ids: impl Iterator<Item = i64> + Send + 'a, by_position: bool) -> Names<'a> {

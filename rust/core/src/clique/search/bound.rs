@@ -103,12 +103,12 @@ impl Colouring {
         if self.ruled_out.len() < count * left.len() {
             self.ruled_out.resize(count * left.len(), 0);
         }
-        for at in 0..left.len() {
-            for bit in bits::ones(&[left[at]]) {
+        for (at, word) in left.iter_mut().enumerate() {
+            for bit in bits::ones(&[*word]) {
                 if !self.propagate(rows, 64 * at + bit, alive, &mut steps) {
                     return steps;
                 }
-                left[at] &= !(1 << bit);
+                *word &= !(1 << bit);
             }
         }
         steps

@@ -190,7 +190,8 @@ impl Index {
 fn thin(matrix: &BitMatrix, set: &mut [u64], size: usize, meter: &mut Meter) -> Option<()> {
     loop {
         let before = bits::count(set);
-        for vertex in bits::ones(&set.to_vec()) {
+        let members = set.to_vec();
+        for vertex in bits::ones(&members) {
             meter.tick(5 + set.len())?;
             if bits::count_common(set, matrix.row(vertex)) + 1 < size {
                 bits::remove(set, vertex);
