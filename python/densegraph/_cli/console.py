@@ -36,7 +36,8 @@ def _cell(value: object) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, float | np.floating):
-        return f"{value:.0f}" if float(value).is_integer() and abs(value) < 1e15 else f"{value:.7g}"
+        whole = float(value).is_integer() and abs(float(value)) < 1e15
+        return f"{value:.0f}" if whole else f"{value:.7g}"
     return "-" if value is None else printable(str(value))
 
 

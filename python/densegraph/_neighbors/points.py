@@ -39,12 +39,13 @@ def dense_points(points: Any, name: str = "points") -> Floats:
         table = np.asarray(points)
         if table.dtype.kind not in "biufO":
             raise TypeError(f"its entries are of type {table.dtype}")
-        table = np.require(table, np.float64, "CA")
+        table = np.require(table, np.float64, ["C", "A"])
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be a table of real numbers: {error}") from None
     _check_shape(table.shape, name)
     if (at := _first_bad(table.reshape(-1), name)) is not None:
-        raise _bad_entry(name, *divmod(at, table.shape[1]), table.flat[at])
+        row, column = divmod(at, table.shape[1])
+        raise _bad_entry(name, row, column, table[row, column])
     return table
 
 
@@ -65,7 +66,8 @@ def as_points(points: Any, metric: str = "euclidean") -> Points:
     if (at := _first_bad(rows.data, "points")) is not None:
         row = int(np.searchsorted(rows.indptr, at, side="right")) - 1
         raise _bad_entry("points", row, int(rows.indices[at]), rows.data[at])
-    columns, dim = rows.indices, rows.shape[1]
+    columns: NDArray[np.integer] = rows.indices
+    dim = rows.shape[1]
     if dim > rows.nnz:  # Hashed features: memory follows the columns in use.
         used, columns = np.unique(columns, return_inverse=True)
         dim = len(used)
