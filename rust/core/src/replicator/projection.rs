@@ -79,11 +79,11 @@ impl Projection {
             if rest <= 0.0 || (cap >= 1.0 && capped == 0) {
                 break;
             }
-            let threshold = cap * rest / (1.0 - capped as f64 * cap);
             if pass == MAX_PASSES {
-                (capped, rest) = self.select(y, threshold, cap);
+                (capped, rest) = self.select(y, cap);
                 break;
             }
+            let threshold = cap * rest / (1.0 - capped as f64 * cap);
             let next = split(y, None, threshold, isa);
             // After the first step the threshold only falls. The capped entries cannot use up all
             // the mass but by rounding, and then the present divisor is right to rounding too.
@@ -101,11 +101,11 @@ impl Projection {
         Map { cap, root: f64::INFINITY, spread }
     }
 
-    /// Finds the final split by halving, given that every entry above `threshold` is capped.
-    fn select(&mut self, y: &[f64], threshold: f64, cap: f64) -> Split {
+    /// Finds the final split by halving.
+    fn select(&mut self, y: &[f64], cap: f64) -> Split {
         self.scratch.clear();
-        self.scratch.extend(y.iter().filter(|&&y| y <= threshold));
-        let (mut capped, mut rest) = (y.len() - self.scratch.len(), 0.0);
+        self.scratch.extend_from_slice(y);
+        let (mut capped, mut rest) = (0, 0.0);
         let mut open = &mut self.scratch[..];
         while !open.is_empty() {
             let (lower, &mut pivot, upper) =
@@ -164,18 +164,19 @@ mod tests {
     fn selection_and_warm_starts_agree_with_a_cold_start() {
         let mut generator = crate::random::stream(3, 0);
         let (isa, mut warm) = (Isa::default(), Projection::default());
-        for _ in 0..2000 {
+        for _ in 0..20_000 {
             let n = generator.random_range(1..200);
             let cap = 1.0 / generator.random_range(1..=n) as f64;
             let power = generator.random_range(0..60);
             let draw = |_| (generator.random::<f64>() - 0.1).max(0.0).powi(power);
             let mut y: Vec<f64> = (0..n).map(draw).collect();
+            y.iter_mut().filter(|y| !y.is_normal()).for_each(|y| *y = 0.0);
             let mut cold = y.clone();
             Projection::default().project(&mut cold, cap, isa);
             assert!((cold.iter().sum::<f64>() - 1.0).abs() < 1e-12);
 
             let map = warm.solve_product(&mut y, &vec![1.0; n], cap, isa);
-            let (capped, rest) = warm.select(&y, f64::INFINITY, cap);
+            let (capped, rest) = warm.select(&y, cap);
             let selected = Map { root: (1.0 - capped as f64 * cap).sqrt() / rest.sqrt(), ..map };
             for (&y, cold) in y.iter().zip(cold) {
                 assert!((map.apply(y) - cold).abs() < 1e-12);
