@@ -68,7 +68,10 @@ TARGETS = {
     "bvgraph": [lambda matrix: b"@@".join(writers.bvgraph(matrix)[::-1])],
     "points": [],
     "npz": [writers.npz],
-    "packed": [lambda m, p=p: p.compress(writers.edge_list(m)) for p in (gzip, bz2, lzma)],
+    "packed": [
+        lambda matrix, pack=pack: pack(writers.edge_list(matrix))
+        for pack in (lambda data: gzip.compress(data, mtime=0), bz2.compress, lzma.compress)
+    ],
 }
 
 

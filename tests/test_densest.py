@@ -170,6 +170,7 @@ def test_a_spent_time_limit_still_gives_a_set_and_a_valid_bound(method, size):
         "email-Enron.txt.gz",
     ],
 )
+@pytest.mark.filterwarnings("ignore:the graph is directed")
 def test_auto_reaches_the_best_known_weights(shared, file):
     with (shared / "reference/densest.csv").open() as table:
         rows = [row for row in csv.DictReader(table) if file.startswith(row["graph"])]

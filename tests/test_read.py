@@ -266,4 +266,5 @@ def test_ctrl_c_ends_a_wait_for_standard_input():
 @pytest.mark.parametrize("target", fuzz_readers.TARGETS)
 def test_mutated_files_are_read_or_refused(tmp_path, target):
     outcomes = set(itertools.islice(fuzz_readers.fuzz(target, tmp_path), 200))
-    assert outcomes == {True, False}
+    # Its checksum lets a changed compressed file through only by luck.
+    assert outcomes | {target == "packed"} == {True, False} and False in outcomes

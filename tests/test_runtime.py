@@ -55,10 +55,10 @@ def test_ctrl_c_ends_each_job_and_the_next_call_works():
 from graphs import random_graph, sparse_graph
 signal.signal(signal.SIGINT, signal.default_int_handler)
 g, dense = sparse_graph(50_000, 400_000, 1), dg.Graph(random_graph(900, 0.9))
-for call in {ENDLESS}:
+for call in [{", ".join(f"lambda: {call}" for call in ENDLESS)}]:
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     try:
-        eval(call)
+        call()
     except KeyboardInterrupt:
         print(dg.max_clique(random_graph(5, 1)).size, end="")
 """
