@@ -14,7 +14,7 @@ use crate::random::{Generator, stream};
 use crate::replicator::{Payoff, Replicator, Settings};
 use crate::{Control, Graph, Result};
 
-pub const ITERATIONS: u32 = 15;
+pub const ITERATIONS: u32 = 12;
 
 /// Scales `x` to a sum of 1, on the replicator's grid.
 pub fn normalize(x: &mut [f64]) {
