@@ -1,6 +1,7 @@
 """The product, the path and the densest subgraphs."""
 
 import csv
+import tempfile
 from functools import partial
 from pathlib import Path
 
@@ -109,7 +110,7 @@ def planted_clique(full: bool) -> None:
         hits = np.zeros(len(schedules), dtype=int)
         for _ in range(100):
             graph = dg.Graph(scipy_peer.planted_clique(distribution, rng))
-            ends = (dg.dense_path(graph, s, threads=THREADS).members(1) for s in schedules)
+            ends = (dg.dense_path(graph, s, threads=1).members(1) for s in schedules)
             hits += [np.array_equal(end, np.arange(100)) for end in ends]
         rows.append((distribution, *(f"{a} ({b})" for a, b in zip(hits, theirs, strict=True))))
     columns = ["degrees", "plain dynamic", "steps of 100", "steps of 50", "steps of 10"]
@@ -123,10 +124,10 @@ def _solve_stored(store: str) -> None:
 @section
 def memory(full: bool) -> None:
     """The graph's memory, and what the solve adds."""
-    import tempfile
-
     rng, rows = np.random.default_rng(0), []
-    generated = dg.Graph.from_edges(*(100_000 * rng.random((2, 10_000_000)) ** 2).astype(int))
+    generated = dg.Graph.from_edges(
+        *(100_000 * rng.random((2, 10_000_000 if full else 2_000_000)) ** 2).astype(int)
+    )
     for name, graph in (("cnr-2000", dg.read(_file("cnr-2000"))), ("generated", generated)):
         with tempfile.TemporaryDirectory() as folder:
             graph.save(f"{folder}/graph.dgraph")
