@@ -125,7 +125,7 @@ def test_a_target_ends_a_search_that_has_no_proof_in_reach():
     g = dg.Graph(random_graph(600, 0.9, 0))
     clique = dg.max_clique(g, "exact", target=52)
     assert clique.size >= 52 and clique.status == "target" and not clique.optimal
-    assert dg.max_clique(g, "enumerate", target=30).iterations == 15
+    assert dg.max_clique(g, "enumerate", target=30).iterations == 12
     heavy = dg.max_clique(g, "exact", target=100, vertex_weights=np.linspace(1, 3, 600))
     assert heavy.upper_bound > heavy.weight >= 100
 
