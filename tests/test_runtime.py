@@ -82,6 +82,37 @@ print(jobs() == before, os.waitpid(child, 0)[1])
     assert python(code) == "True 0"
 
 
+def test_a_call_does_not_wait_for_the_job_of_another_thread():
+    code = """
+import time
+from graphs import random_graph
+dense, options = dg.Graph(random_graph(900, 0.9)), {"method": "exact", "threads": 1}
+threading.Thread(target=dg.max_clique, args=[dense], kwargs=options, daemon=True).start()
+time.sleep(0.3)
+print(dg.max_clique(random_graph(5, 1), threads=1).size, flush=True)
+os._exit(0)
+"""
+    assert python(code) == "5"
+
+
+def test_a_model_of_the_user_may_call_the_library():
+    code = """
+class Level:
+    sample_size = 1
+
+    def fit(self, points, weights):
+        dg.knn_graph([[0], [1]], 1, threads=1)
+        return weights @ points / weights.sum()
+
+    def residuals(self, params, points):
+        return points[:, 1] - params[1]
+
+points = [[x, 0] for x in range(30)]
+print(dg.fit_structures(points, model=Level(), threshold=0.1, threads=1).labels.max())
+"""
+    assert python(code) == "0"
+
+
 @linux_only
 def test_long_work_shows_a_bar_on_a_terminal_only():
     code = """

@@ -1,4 +1,7 @@
 //! The library's thread pools: started on first use, and started again in a forked child.
+//!
+//! A pool serves one call at a time. On a shared pool a call would wait for another thread's job,
+//! past its own deadline, and a call from a user's callback would wait for itself.
 
 use std::sync::atomic::{AtomicPtr, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -7,7 +10,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::{Error, Result};
 
-/// Pools of this many different sizes stay alive between calls.
+/// This many idle pools stay alive between calls.
 const KEPT: usize = 3;
 
 struct Pools {
@@ -33,10 +36,12 @@ fn of_this_process() -> &'static Pools {
     }
 }
 
-/// A pool of `threads` threads.
+/// A pool of `threads` threads, which is the caller's alone until it is dropped.
 pub fn pool(threads: usize) -> Result<Arc<ThreadPool>> {
     let mut recent = of_this_process().recent.lock().unwrap_or_else(PoisonError::into_inner);
-    let pool = match recent.iter().position(|pool| pool.current_num_threads() == threads) {
+    let is_idle = |pool: &Arc<ThreadPool>| Arc::strong_count(pool) == 1;
+    let suits = |pool: &Arc<ThreadPool>| is_idle(pool) && pool.current_num_threads() == threads;
+    let pool = match recent.iter().position(suits) {
         Some(at) => recent.remove(at),
         None => ThreadPoolBuilder::new()
             .num_threads(threads)
@@ -47,6 +52,10 @@ pub fn pool(threads: usize) -> Result<Arc<ThreadPool>> {
             .map_err(|error| Error::input(format!("cannot start {threads} threads: {error}")))?,
     };
     recent.insert(0, pool.clone());
-    recent.truncate(KEPT);
+    let mut idle = 0;
+    recent.retain(|pool| {
+        idle += usize::from(is_idle(pool));
+        !is_idle(pool) || idle < KEPT
+    });
     Ok(pool)
 }
