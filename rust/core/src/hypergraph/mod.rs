@@ -11,9 +11,8 @@ mod search;
 use std::ops::Range;
 
 pub use payoff::Gradient;
-use rayon::prelude::*;
 
-use crate::graph::{Duplicates, MAX_VERTICES};
+use crate::graph::{Duplicates, MAX_VERTICES, sort_by_key};
 use crate::{Control, Error, Result};
 
 /// Lists of numbers, end to end.
@@ -93,7 +92,7 @@ impl Hypergraph {
         }
         let mut order: Vec<usize> =
             (0..sets.count()).filter(|&e| sets.get(e).len() > 1 && weights[e] > 0.0).collect();
-        order.par_sort_by_key(|&edge| sets.get(edge));
+        sort_by_key(&mut order, &|&edge| (sets.get(edge), edge), control)?;
         let (mut edges, mut merged) = (Lists::new(), Vec::new());
         for run in order.chunk_by(|&a, &b| sets.get(a) == sets.get(b)) {
             control.check()?;

@@ -129,6 +129,7 @@ impl Document {
             _ => weight.of_attributes(&attributes).map_err(|cause| fail(0, cause))?,
         };
         for (&(edge, attribute), text) in self.owners.iter().zip(self.values.iter()) {
+            control.check()?;
             if Some(attribute as usize) == chosen {
                 let ends = self.edges[edge].ends.map(|end| id(end).as_bytes());
                 let value = numbers::weight(real(text.as_bytes()), text.as_bytes(), ends);
@@ -138,6 +139,7 @@ impl Document {
         let mut positions = vec![None; self.is_declared.len()];
         self.nodes.iter().zip(0..).for_each(|(&node, at)| positions[node as usize] = Some(at));
         for (edge, &place) in self.edges.iter_mut().zip(&self.places) {
+            control.check()?;
             for end in &mut edge.ends {
                 let unknown =
                     || fail(place, format!("no node has the id {}", shown(id(*end).as_bytes())));

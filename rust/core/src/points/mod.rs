@@ -162,7 +162,7 @@ impl Metric {
             Self::Euclidean => (radius * radius).min(f64::MAX),
             Self::Cosine => (2.0 * radius).min(f64::MAX),
         };
-        while self.distance(limit.next_up()) <= radius {
+        while limit < f64::MAX && self.distance(limit.next_up()) <= radius {
             limit = limit.next_up();
         }
         limit
@@ -182,4 +182,16 @@ fn squared(a: &[f64], b: &[f64]) -> f64 {
         (0..8).for_each(|lane| lanes[lane] += (a[lane] - b[lane]) * (a[lane] - b[lane]));
     }
     lanes.iter().fold(rest, |sum, lane| sum + lane)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_infinite_radius_joins_all_points() {
+        let points = Points::new(&[0.0, 1.0, 1e100], 1, None, Metric::Euclidean).unwrap();
+        let graph = points.radius_graph(f64::INFINITY, None, &Control::default()).unwrap();
+        assert_eq!(graph.num_edges(), 3);
+    }
 }
