@@ -56,12 +56,17 @@ impl Control {
         Ok(all)
     }
 
+    /// Whether `holds` is true on every rank.
+    pub(crate) fn everywhere(&self, holds: bool) -> Result<bool> {
+        Ok(!self.concat(&[u8::from(holds)])?.contains(&0))
+    }
+
     /// Whether the deadline has passed on any rank. A loop that holds a collective must ask this
     /// and not `expired`, so that all ranks leave it together.
     pub fn expired_anywhere(&self) -> Result<bool> {
         if self.ranks.is_none() || self.time_left().is_none() {
             return Ok(self.expired());
         }
-        Ok(self.concat(&[u8::from(self.expired())])?.contains(&1))
+        Ok(!self.everywhere(!self.expired())?)
     }
 }

@@ -3,6 +3,9 @@
 use crate::kernel::Sweep;
 use crate::{Control, Graph, Result};
 
+/// From this exponent on, a weight is too small to keep its precision, and is 0.
+const MAX_EXPONENT: f64 = 708.0;
+
 /// How a graph's own weights turn into the weights of the forest model.
 #[derive(Clone, Copy)]
 pub struct Boltzmann {
@@ -17,11 +20,10 @@ impl Boltzmann {
         if self.costs { value } else { 1.0 / value }
     }
 
-    /// A weight that is too small to keep its precision is 0.
     #[inline]
     fn weight(self, value: f64) -> f64 {
         let exponent = self.theta * self.cost(value);
-        if exponent < 708.0 { (-exponent).exp() } else { 0.0 }
+        if exponent < MAX_EXPONENT { (-exponent).exp() } else { 0.0 }
     }
 }
 
@@ -150,7 +152,7 @@ impl Arcs {
 impl Underflow {
     /// Collective.
     pub(super) fn of(graph: &Graph, boltzmann: Boltzmann, control: &Control) -> Result<Self> {
-        let vanishes = |value: f64| boltzmann.theta * boltzmann.cost(value) >= 708.0;
+        let vanishes = |value: f64| boltzmann.theta * boltzmann.cost(value) >= MAX_EXPONENT;
         let Some(values) = graph.weights() else {
             return Ok(Self { arcs: if vanishes(1.0) { graph.num_arcs() } else { 0 }, cost: 1.0 });
         };

@@ -139,10 +139,9 @@ fn cheapest(model: &Model, settings: &Settings, control: &Control) -> Result<Den
     let budget = rival.max(patience).min(seconds_left / 2.0);
 
     let graph = model.forward.graph();
-    if everywhere(
-        Plan::seconds_to_make(graph) <= budget && Plan::can_make(graph, control),
-        control,
-    )? {
+    if control
+        .everywhere(Plan::seconds_to_make(graph) <= budget && Plan::can_make(graph, control))?
+    {
         let plan = Plan::new(model, &control.alone())?;
         let plan = plan.filter(|plan| plan.seconds() <= budget && plan.require(control).is_ok());
         if let Some(found) = solved(plan, model, control)? {
@@ -161,11 +160,7 @@ fn cheapest(model: &Model, settings: &Settings, control: &Control) -> Result<Den
 /// The exact answer, if every rank has a plan and finishes it by the deadline.
 fn solved(plan: Option<Plan>, model: &Model, control: &Control) -> Result<Option<Density>> {
     let found = plan.map(|plan| plan.solve(model, &control.alone())).transpose()?.flatten();
-    Ok(if everywhere(found.is_some(), control)? { found } else { None })
-}
-
-fn everywhere(holds: bool, control: &Control) -> Result<bool> {
-    Ok(!control.concat(&[u8::from(holds)])?.contains(&0))
+    Ok(if control.everywhere(found.is_some())? { found } else { None })
 }
 
 #[cfg(test)]

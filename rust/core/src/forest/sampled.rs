@@ -2,7 +2,8 @@
 //!
 //! Each forest gives each vertex an unbiased sample of density / base - 1 that is no larger than
 //! the largest weight w. So about (w / rtol)² / 2 forests do for any graph, and a forest costs
-//! O(n) reads, not a pass over the arcs. Forest number i comes from stream i of the seed.
+//! O(n) reads, or up to O(m) where one arc outweighs the rest of its row. Forest number i comes
+//! from stream i of the seed.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
