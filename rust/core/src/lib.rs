@@ -17,7 +17,7 @@ pub mod kernel;
 pub mod matching;
 pub mod points;
 pub mod pool;
-pub mod random;
+mod random;
 mod ranks;
 pub mod replicator;
 pub mod reseed;

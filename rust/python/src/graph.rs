@@ -101,8 +101,7 @@ impl Graph {
     }
 
     fn core_numbers<'py>(&self, py: Python<'py>, control: &Control) -> PyResult<Array<'py, u32>> {
-        let cores = control.run(py, |control| self.get(control)?.cores(control))?;
-        Ok(cores.numbers.into_pyarray(py))
+        Ok(control.run(py, |control| self.get(control)?.core_numbers(control))?.into_pyarray(py))
     }
 
     fn block_weights<'py>(
@@ -117,6 +116,8 @@ impl Graph {
         Ok(totals.into_pyarray(py))
     }
 
+    /// `out = W x`. Without weights, the entries of `x` must be from 0 to 1 and add up to less than
+    /// 2^11, or a sum can wrap around.
     fn multiply(
         &self,
         py: Python<'_>,
@@ -135,6 +136,10 @@ impl Graph {
     }
 }
 
+pub fn duplicates(sum: bool) -> Duplicates {
+    if sum { Duplicates::Sum } else { Duplicates::Max }
+}
+
 /// The graph of these edges, and the number of self-loops that were dropped.
 #[pyfunction]
 fn from_edges(
@@ -148,7 +153,7 @@ fn from_edges(
     let weights = edges.2.as_ref().map(|weights| weights.as_slice()).transpose()?;
     let (sources, targets) = (edges.0.as_slice()?, edges.1.as_slice()?);
     let edges = Edges { num_vertices, sources, targets, weights };
-    let duplicates = if sum_duplicates { Duplicates::Sum } else { Duplicates::Max };
+    let duplicates = duplicates(sum_duplicates);
     let (graph, cleaning) =
         control.run(py, |control| edges.build(directed, duplicates, control))?;
     Ok((graph.into(), cleaning.self_loops))

@@ -2,17 +2,16 @@
 
 use std::sync::Arc;
 
-use densegraph_core::graph::Duplicates;
 use densegraph_core::hypergraph::{self as core, Gradient, Lists};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::control::Control;
-use crate::graph::Array;
+use crate::graph::{Array, duplicates};
 use crate::replicator::Replicator;
 
 #[pyclass(frozen, module = "densegraph._native.hypergraph")]
-pub struct Hypergraph(Arc<core::Hypergraph>);
+struct Hypergraph(Arc<core::Hypergraph>);
 
 #[pymethods]
 impl Hypergraph {
@@ -27,7 +26,7 @@ impl Hypergraph {
         let listed =
             Lists { offsets: arrays.0.as_slice()?.to_vec(), items: arrays.1.as_slice()?.to_vec() };
         let weights = arrays.2.as_slice()?;
-        let duplicates = if sum_duplicates { Duplicates::Sum } else { Duplicates::Max };
+        let duplicates = duplicates(sum_duplicates);
         let built = control.run(py, |control| {
             core::Hypergraph::build(num_vertices, &listed, weights, duplicates, control)
         })?;

@@ -1,16 +1,16 @@
-//! Bindings of `densegraph_core::io`, and of the builder for matrices.
+//! Bindings of `densegraph_core::io`, and of what turns a matrix or a table into a graph.
 
 use std::path::PathBuf;
 
 use densegraph_core::Error;
-use densegraph_core::graph::{Duplicates, EdgeList};
+use densegraph_core::graph::EdgeList;
 use densegraph_core::io::{self as core, Column, EdgeColumns, Format, Names, Weight};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
 use crate::control::{Control, to_python};
-use crate::graph::{Array, Graph};
+use crate::graph::{Array, Graph, duplicates};
 
 #[derive(FromPyObject)]
 enum ColumnKey {
@@ -57,10 +57,6 @@ impl Options {
             encoding: self.encoding,
         })
     }
-}
-
-fn duplicates(sum: bool) -> Duplicates {
-    if sum { Duplicates::Sum } else { Duplicates::Max }
 }
 
 /// An array of integers, or a list of texts.
@@ -174,7 +170,7 @@ fn number<'py>(
 
 #[pyfunction]
 fn is_symmetric(py: Python<'_>, control: &Control, graph: &Graph) -> PyResult<bool> {
-    control.run(py, |control| graph.get(control)?.check_symmetry(control))
+    control.run(py, |control| graph.get(control)?.is_symmetric(control))
 }
 
 /// The undirected graph, and whether `graph` was symmetric.
@@ -201,10 +197,7 @@ fn view(
 /// Whether two graphs have the same arcs with the same weights.
 #[pyfunction]
 fn equal(py: Python<'_>, control: &Control, a: &Graph, b: &Graph) -> PyResult<bool> {
-    control.run(py, |control| {
-        let (a, b) = (a.get(control)?, b.get(control)?);
-        Ok((a.offsets(), a.targets(), a.weights()) == (b.offsets(), b.targets(), b.weights()))
-    })
+    control.run(py, |control| Ok(a.get(control)?.has_arcs_of(b.get(control)?)))
 }
 
 /// The number of arcs that leave each vertex, and the least and greatest weight.
@@ -216,9 +209,7 @@ fn degrees<'py>(
 ) -> PyResult<(Array<'py, u32>, (f64, f64))> {
     let (degrees, range) = control.run(py, |control| {
         let graph = graph.get(control)?;
-        let degrees: Vec<u32> = graph.offsets().windows(2).map(|s| (s[1] - s[0]) as u32).collect();
-        let widen = |(low, high): (f64, f64), &w: &f64| (low.min(w), high.max(w));
-        Ok((degrees, graph.weights().unwrap_or(&[1.0]).iter().fold((f64::INFINITY, 0.0), widen)))
+        Ok((graph.degrees(), graph.weight_range()))
     })?;
     Ok((degrees.into_pyarray(py), range))
 }

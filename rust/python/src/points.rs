@@ -1,7 +1,7 @@
 //! Bindings of `densegraph_core::points`.
 
+use densegraph_core as core;
 use densegraph_core::points::{Metric, Pattern, Points};
-use densegraph_core::{self as core};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use densegraph_core::graph::Duplicates;
 use densegraph_core::store::{self as core, NameKind, Names, PowerLaw, Stored};
 use numpy::ndarray::ArrayView1;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
@@ -11,12 +10,12 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 
 use crate::control::{Control, to_python};
-use crate::graph::{Array, Graph};
+use crate::graph::{Array, Graph, duplicates};
 use crate::io::Options;
 
 /// An open `.dgraph` file.
 #[pyclass(frozen, module = "densegraph._native.store")]
-pub struct Store(Arc<Stored>);
+struct Store(Arc<Stored>);
 
 #[pymethods]
 impl Store {
@@ -75,7 +74,7 @@ impl Store {
         directed: bool,
         weighted: bool,
     ) -> PyResult<bool> {
-        control.run(py, |c| Ok(core::rebuild(&self.0, &target, directed, weighted, c)?.symmetrized))
+        control.run(py, |c| core::rebuild(&self.0, &target, directed, weighted, c))
     }
 }
 
@@ -91,9 +90,9 @@ fn convert(
     sum_duplicates: bool,
 ) -> PyResult<(Option<String>, bool, Vec<String>)> {
     let options = options.into_core()?;
-    let duplicates = if sum_duplicates { Duplicates::Sum } else { Duplicates::Max };
+    let duplicates = duplicates(sum_duplicates);
     let done = control.run(py, |c| core::convert(&source, &target, &options, duplicates, c))?;
-    Ok((done.source.weight, done.built.symmetrized, done.warnings))
+    Ok((done.weight, done.symmetrized, done.warnings))
 }
 
 /// Writes `graph`, named by `integers`, by `texts`, or by position if there are neither.
@@ -117,7 +116,7 @@ fn save(
         (None, Some(false)) => Names::Texts(&text),
         (None, None) => Names::None,
     };
-    control.run(py, |c| core::save(graph.get(c)?, names, self_loops, &path, c).map(drop))
+    control.run(py, |c| core::save(graph.get(c)?, names, self_loops, &path, c))
 }
 
 #[derive(FromPyObject)]
@@ -155,7 +154,7 @@ fn generate(
     let graph = PowerLaw::from(recipe);
     control.run(py, |control| match as_text {
         true => graph.write_edge_list(&path, control),
-        false => graph.write_store(&path, control).map(drop),
+        false => graph.write_store(&path, control),
     })
 }
 

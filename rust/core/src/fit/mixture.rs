@@ -100,7 +100,7 @@ impl<'a> Mixture<'a> {
     }
 
     /// The expectation step, with the same prior at every point.
-    pub fn weigh(&mut self) {
+    fn weigh(&mut self) {
         let taken: f64 = self.structures.iter().map(|structure| structure.share).sum();
         self.totals.fill((1.0 - taken).max(1.0 / self.problem.count() as f64));
         for structure in &mut self.structures {

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Graph, MAX_VERTICES};
+use super::{Graph, check_count};
 use crate::{Control, Error, Result};
 pub(crate) use sort::sort_by_key;
 use sort::{Entry, sort_edges};
@@ -102,7 +102,11 @@ impl EdgeList {
     }
 
     /// Appends edges. A weighted list needs `weights`, and a plain one ignores them.
-    pub fn extend(&mut self, pairs: impl Iterator<Item = [u32; 2]>, weights: Option<&[f64]>) {
+    pub(crate) fn extend(
+        &mut self,
+        pairs: impl Iterator<Item = [u32; 2]>,
+        weights: Option<&[f64]>,
+    ) {
         match self {
             Self::Plain(list) => list.extend(pairs),
             Self::Weighted(list) => {
@@ -112,7 +116,11 @@ impl EdgeList {
     }
 
     /// Calls `visit` on the ends of every edge, in parallel.
-    pub fn update(&mut self, control: &Control, visit: impl Fn(&mut u32) + Sync) -> Result<()> {
+    pub(crate) fn update(
+        &mut self,
+        control: &Control,
+        visit: impl Fn(&mut u32) + Sync,
+    ) -> Result<()> {
         fn each<E: Entry>(
             list: &mut [E],
             control: &Control,
@@ -136,10 +144,7 @@ impl EdgeList {
         duplicates: Duplicates,
         control: &Control,
     ) -> Result<(Graph, Cleaning)> {
-        if num_vertices > MAX_VERTICES {
-            let message = format!("{num_vertices} vertices are over the limit of {MAX_VERTICES}");
-            return Err(Error::input(message));
-        }
+        check_count(num_vertices, "vertices")?;
         let (rows, self_loops) = match self {
             Self::Plain(list) => to_rows(list, num_vertices, directed, duplicates, control)?,
             Self::Weighted(list) => to_rows(list, num_vertices, directed, duplicates, control)?,
@@ -287,7 +292,10 @@ mod tests {
             let graph = edges.build(directed, duplicates, &Control::default()).unwrap().0;
             let arcs = (0..1405).flat_map(|u| graph.arcs(u).map(move |(v, w)| ((u, v), w)));
             assert!(arcs.eq(expected), "case {case}");
-            assert_eq!(graph.with_direction().is_symmetric(), !directed);
+            assert_eq!(
+                graph.with_direction().is_symmetric(&Control::default()).unwrap(),
+                !directed
+            );
         }
     }
 }

@@ -1,30 +1,15 @@
-//! Core numbers and a degeneracy order, by bucket peeling in O(n + m). 12 bytes a vertex.
+//! Core numbers, by bucket peeling in O(n + m). 12 bytes a vertex.
 //!
 //! Batagelj and Zaversnik, "An O(m) Algorithm for Cores Decomposition of Networks".
 
 use super::Graph;
 use crate::{Control, Result};
 
-pub struct Cores {
-    /// The core number of each vertex.
-    pub numbers: Vec<u32>,
-    /// The vertices as they were peeled. Each has at most its core number of later neighbours.
-    pub order: Vec<u32>,
-    /// The place of each vertex in `order`.
-    pub places: Vec<u32>,
-}
-
-impl Cores {
-    pub fn degeneracy(&self) -> u32 {
-        self.order.last().map_or(0, |&last| self.numbers[last as usize])
-    }
-}
-
 impl Graph {
     /// The graph must be undirected. Weights are ignored.
-    pub fn cores(&self, control: &Control) -> Result<Cores> {
+    pub fn core_numbers(&self, control: &Control) -> Result<Vec<u32>> {
         let n = self.num_vertices();
-        let mut degrees: Vec<u32> = (0..n as u32).map(|v| self.degree(v) as u32).collect();
+        let mut degrees = self.degrees();
         let mut starts = vec![0u32; degrees.iter().max().map_or(0, |&most| most as usize) + 1];
         degrees.iter().for_each(|&degree| starts[degree as usize] += 1);
         (1..starts.len()).for_each(|degree| starts[degree] += starts[degree - 1]);
@@ -40,7 +25,7 @@ impl Graph {
             for &neighbor in self.neighbors(order[place]) {
                 let degree = degrees[neighbor as usize];
                 if degree > level {
-                    // Move the neighbour to the front of its bucket, and the bucket's start past it.
+                    // Move the neighbour to the front of its bucket, and the start past it.
                     let (from, to) = (places[neighbor as usize], starts[degree as usize]);
                     places[order[to as usize] as usize] = from;
                     places[neighbor as usize] = to;
@@ -50,6 +35,6 @@ impl Graph {
                 }
             }
         }
-        Ok(Cores { numbers: degrees, order, places })
+        Ok(degrees)
     }
 }

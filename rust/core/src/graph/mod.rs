@@ -14,18 +14,35 @@ mod induced;
 
 use std::ops::Range;
 
-pub use buffer::Buffer;
+pub(crate) use buffer::Buffer;
 pub(crate) use build::sort_by_key;
 pub use build::{Cleaning, Duplicates, EdgeList, Edges};
 pub use components::Components;
-pub use cores::Cores;
 pub(crate) use induced::Selection;
 
-/// Not a vertex.
-pub const NONE: u32 = u32::MAX;
+use crate::{Error, Result};
 
-/// Vertex ids also fit an `i32`, which the gather instructions need.
-pub const MAX_VERTICES: usize = i32::MAX as usize;
+/// Not a vertex.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// The top bit of a vertex id is free, for marks and for SciPy's signed indices.
+pub(crate) const MAX_VERTICES: usize = i32::MAX as usize;
+
+/// Fails if `count` of `what` are too many to be the vertices of a graph.
+pub(crate) fn check_count(count: usize, what: &str) -> Result<()> {
+    if count > MAX_VERTICES {
+        return Err(Error::input(format!("{count} {what} are over the limit of {MAX_VERTICES}")));
+    }
+    Ok(())
+}
+
+/// Consecutive rows of `rest`, as long as the steps of `offsets`.
+pub(crate) fn rows_mut<'a, T>(
+    mut rest: &'a mut [T],
+    offsets: &[u64],
+) -> impl Iterator<Item = &'a mut [T]> {
+    offsets.windows(2).filter_map(move |span| rest.split_off_mut(..(span[1] - span[0]) as usize))
+}
 
 /// Clones share the arrays.
 #[derive(Clone)]
@@ -119,6 +136,23 @@ impl Graph {
     pub fn weight(&self, from: u32, to: u32) -> f64 {
         let found = self.neighbors(from).binary_search(&to);
         found.map_or(0.0, |at| self.weights().map_or(1.0, |w| w[self.span(from).start + at]))
+    }
+
+    pub fn degrees(&self) -> Vec<u32> {
+        self.offsets.windows(2).map(|span| (span[1] - span[0]) as u32).collect()
+    }
+
+    /// The least and the greatest weight, which are 1 in an unweighted graph.
+    pub fn weight_range(&self) -> (f64, f64) {
+        let widen = |(low, high): (f64, f64), &weight: &f64| (low.min(weight), high.max(weight));
+        self.weights().unwrap_or(&[1.0]).iter().fold((f64::INFINITY, 0.0), widen)
+    }
+
+    /// Whether both graphs have the same arcs with the same weights, directed or not.
+    pub fn has_arcs_of(&self, other: &Self) -> bool {
+        self.offsets() == other.offsets()
+            && self.targets() == other.targets()
+            && self.weights() == other.weights()
     }
 
     /// The same arcs without their weights. Copies nothing.

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::lines::shown;
 use super::numbers::{integer, is_number};
-use super::{Batch, Direction, EdgeStream, Ends, Format, NameIndex, Names, Options, Vertices};
+use super::{Batch, EdgeStream, Ends, Format, IdSet, NameIndex, Names, Options, Vertices};
 use crate::graph::{Duplicates, EdgeList};
 use crate::{Control, Error, Graph, Result};
 
@@ -39,6 +39,7 @@ pub fn read(
     };
     let mut all = Collector { list, count: 0, largest: 0, index: None };
     let mut warnings = stream.for_each(control, |batch| all.add(batch, control))?;
+    let as_arcs = header.entries_are_arcs(options);
     let (count, names) = match header.vertices {
         Vertices::Numbered { count, first: 0 } => (count, None),
         Vertices::Numbered { count, first } => {
@@ -47,20 +48,11 @@ pub fn read(
         Vertices::Named(names) => (names.len(), Some(names)),
         Vertices::Listed => {
             let names = all.rank(control)?;
-            warnings.extend(stray_text(&names).map(|text| format!("{}: {text}", path.display())));
+            warnings.extend(stray_text(&names, path));
             (names.len(), Some(names))
         }
     };
-    let by_position = |names: &Names| match names {
-        Names::Integers(ids) => ids.iter().copied().eq(0..count as i64),
-        Names::Texts(_) => false,
-    };
-    let names = names.filter(|names| !by_position(names));
-
-    let as_arcs = match header.direction {
-        Direction::Unstated => options.directed,
-        stated => stated == Direction::Directed,
-    };
+    let names = names.filter(|names| !names.are_positions());
     let (graph, cleaning) = all.list.build(count, as_arcs, duplicates, control)?;
     let (graph, symmetric) = if options.directed {
         (graph.with_direction(), true)
@@ -79,14 +71,16 @@ pub fn read(
 }
 
 /// Texts among many integers, and numbers that are not integers, are more often mishaps than names.
-pub(crate) fn stray_text(names: &Names) -> Option<String> {
+pub(crate) fn stray_text(names: &Names, path: &Path) -> Option<String> {
     let Names::Texts(texts) = names else { return None };
     let others = || texts.iter().map(str::as_bytes).filter(|id| !id.iter().all(u8::is_ascii_digit));
     let strays = || others().filter(|id| integer(id).is_none());
     let example = shown(strays().next()?);
     (strays().count() * 5 <= texts.len() || strays().all(is_number)).then(|| {
         format!(
-            "the ids look like numbers, but {example} is not an integer, so all are read as text"
+            "{}: the ids look like numbers, but {example} is not an integer, so all are read as \
+             text",
+            path.display()
         )
     })
 }
@@ -161,22 +155,12 @@ impl Collector {
                 word.fetch_or(bit, Relaxed);
             }
         })?;
-        let (mut ids, mut ranks) = (Vec::new(), Vec::with_capacity(words));
-        for (word, base) in seen.into_iter().zip((0..).step_by(64)) {
-            let mut word = word.into_inner();
-            ranks.push((word, ids.len() as u32));
-            while word != 0 {
-                ids.push(base + i64::from(word.trailing_zeros()));
-                word &= word - 1;
-            }
+        let set = IdSet::new(seen.into_iter().map(AtomicU64::into_inner));
+        if !set.is_gapless() {
+            self.list.update(control, |id| *id = set.rank(*id))?;
         }
-        if ids.len() <= self.largest as usize {
-            self.list.update(control, |id| {
-                let (word, before) = ranks[*id as usize / 64];
-                *id = before + (word & ((1 << (*id % 64)) - 1)).count_ones();
-            })?;
-        }
-        ids.shrink_to_fit();
+        let mut ids = Vec::with_capacity(set.count());
+        ids.extend(set.ids().map(i64::from));
         Ok(Names::Integers(ids))
     }
 }

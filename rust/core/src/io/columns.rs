@@ -102,7 +102,7 @@ impl Weight {
     }
 
     /// Which of the edges' attributes is the weight.
-    pub fn of_attributes(&self, names: &[String]) -> Parsed<Option<usize>> {
+    pub(super) fn of_attributes(&self, names: &[String]) -> Parsed<Option<usize>> {
         match self {
             Self::Auto => Ok(named(names, "weight value", &[])),
             Self::None => Ok(None),

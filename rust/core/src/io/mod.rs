@@ -1,6 +1,6 @@
 //! Readers, one file per format.
 //!
-//! [`EdgeStream::open`] finds a file's format and reads its header; [`EdgeStream::for_each`] then
+//! `EdgeStream::open` finds a file's format and reads its header; `EdgeStream::for_each` then
 //! yields the edges in batches, in file order. Edge lists, Matrix Market, DIMACS, METIS and BVGraph
 //! stream in a few megabytes; Pajek, GML and GraphML are read whole. [`read`] collects a stream
 //! into a graph, and [`NameIndex`] turns an edge list's ids into positions.
@@ -33,10 +33,12 @@ pub(crate) use collect::stray_text;
 pub use collect::{Loaded, read};
 pub use columns::{Column, EdgeColumns, Weight};
 pub use detect::Format;
+pub(crate) use names::IdSet;
 pub use names::{NameIndex, Names, Texts};
 pub use points::{PointTable, read_points};
 pub use source::read_text;
-pub use stream::{Batch, Direction, EdgeStream, Ends, Header, Vertices};
+use stream::{Batch, Direction, Header};
+pub(crate) use stream::{EdgeStream, Ends, Vertices};
 
 /// How to read a file. `None` means that the reader finds out.
 #[derive(Clone, Debug, Default)]

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::numbers::integer;
 use super::stream::Ends;
 use crate::graph::{MAX_VERTICES, NONE, sort_by_key};
+use crate::kernel::bits::ones_in;
 use crate::{Control, Error, Result};
 
 /// Many short texts in one allocation.
@@ -21,21 +22,17 @@ pub struct Texts {
 }
 
 impl Texts {
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.ends.len()
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.ends.is_empty()
-    }
-
     #[inline]
-    pub fn get(&self, index: usize) -> &str {
+    pub(crate) fn get(&self, index: usize) -> &str {
         let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.joined[start..self.ends[index]]
     }
 
-    pub fn push(&mut self, text: &str) {
+    pub(super) fn push(&mut self, text: &str) {
         self.joined.push_str(text);
         self.ends.push(self.joined.len());
     }
@@ -44,7 +41,7 @@ impl Texts {
         (0..self.len()).map(|index| self.get(index))
     }
 
-    pub fn heap_bytes(&self) -> u64 {
+    pub(crate) fn heap_bytes(&self) -> u64 {
         (self.joined.capacity() + 8 * self.ends.capacity()) as u64
     }
 }
@@ -71,15 +68,16 @@ pub enum Names {
 }
 
 impl Names {
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         match self {
             Self::Integers(ids) => ids.len(),
             Self::Texts(texts) => texts.len(),
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
+    /// Whether the names are 0, 1, 2, ..., and so need not be kept.
+    pub(crate) fn are_positions(&self) -> bool {
+        matches!(self, Self::Integers(ids) if ids.iter().copied().eq(0..ids.len() as i64))
     }
 
     /// Integers if every text is one, in the same order.
@@ -106,6 +104,52 @@ impl Names {
         let mut positions = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&old, new)| positions[old as usize] = new);
         Ok((names, positions))
+    }
+}
+
+/// Small integer ids as a bitmap with running counts, which ranks them within the cache.
+pub(crate) struct IdSet {
+    /// Each word of the bitmap, and the number of ids before it.
+    words: Vec<(u64, u32)>,
+    count: usize,
+}
+
+impl IdSet {
+    /// Bit `id % 64` of word `id / 64` is set for each id.
+    pub fn new(bitmap: impl Iterator<Item = u64>) -> Self {
+        let mut count = 0;
+        let counted = bitmap.map(|word| {
+            let before = count as u32;
+            count += word.count_ones() as usize;
+            (word, before)
+        });
+        Self { words: counted.collect(), count }
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Whether each id is its own rank.
+    pub fn is_gapless(&self) -> bool {
+        let last = self.words.iter().rposition(|entry| entry.0 != 0);
+        last.is_none_or(|at| 64 * at + self.words[at].0.ilog2() as usize + 1 == self.count)
+    }
+
+    /// The number of ids below `id`.
+    #[inline]
+    pub fn rank(&self, id: u32) -> u32 {
+        let (word, before) = self.words[id as usize / 64];
+        before + (word & ((1 << (id % 64)) - 1)).count_ones()
+    }
+
+    /// In increasing order.
+    pub fn ids(&self) -> impl Iterator<Item = u32> + Send {
+        ones_in(self.words.iter().map(|entry| entry.0)).map(|id| id as u32)
+    }
+
+    pub fn heap_bytes(&self) -> u64 {
+        size_of_val(&self.words[..]) as u64
     }
 }
 
@@ -143,15 +187,15 @@ pub struct NameIndex {
 }
 
 impl NameIndex {
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.texts.as_ref().map_or(self.integers.len(), |index| index.texts.len())
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
-    pub fn heap_bytes(&self) -> u64 {
+    pub(crate) fn heap_bytes(&self) -> u64 {
         let texts =
             |index: &TextIndex| index.texts.heap_bytes() + index.table.allocation_size() as u64;
         self.integers.allocation_size() as u64 + self.texts.as_ref().map_or(0, texts)
@@ -173,7 +217,7 @@ impl NameIndex {
     }
 
     /// The provisional numbers of the ends of each edge.
-    pub fn number(&mut self, ends: &Ends) -> Result<Vec<[u32; 2]>> {
+    pub(crate) fn number(&mut self, ends: &Ends) -> Result<Vec<[u32; 2]>> {
         let numbers = match ends {
             Ends::Text(texts) => self.number_texts(texts),
             _ if self.texts.is_some() => self.number_texts(&ends.to_texts()),
@@ -214,7 +258,7 @@ impl NameIndex {
 
     /// The names in increasing order (texts by code point), and the position in them of each
     /// provisional number.
-    pub fn into_sorted(self, control: &Control) -> Result<(Names, Vec<u32>)> {
+    pub(crate) fn into_sorted(self, control: &Control) -> Result<(Names, Vec<u32>)> {
         match self.texts {
             Some(index) => Names::Texts(index.texts).sorted(control),
             None => Names::Integers(in_order(self.integers)).sorted(control),
@@ -226,4 +270,19 @@ fn in_order(numbers: HashMap<i64, u32>) -> Vec<i64> {
     let mut ids = vec![0; numbers.len()];
     numbers.into_iter().for_each(|(id, number)| ids[number as usize] = id);
     ids
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bitmap_ranks_its_ids_and_knows_its_gaps() {
+        let set = IdSet::new([0b101, 0, 1 << 63].into_iter());
+        assert!(set.ids().eq([0, 2, 191]) && set.ids().map(|id| set.rank(id)).eq(0..3));
+        assert!(set.count() == 3 && !set.is_gapless());
+        for bitmap in [&[][..], &[0], &[u64::MAX], &[u64::MAX, 0b11, 0]] {
+            assert!(IdSet::new(bitmap.iter().copied()).is_gapless());
+        }
+    }
 }

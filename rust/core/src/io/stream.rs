@@ -21,6 +21,16 @@ pub struct Header {
     pub weight: Option<String>,
 }
 
+impl Header {
+    /// Whether an entry is one arc. If not, it stands for both.
+    pub fn entries_are_arcs(&self, options: &Options) -> bool {
+        match self.direction {
+            Direction::Unstated => options.directed,
+            stated => stated == Direction::Directed,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Vertices {
     /// The ids that occur in the edges. Pass each batch through a `NameIndex`.

@@ -9,7 +9,7 @@ mod trees;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-pub use points::consistency_graph;
+pub use points::{Ends, consistency_graph};
 use rayon::prelude::*;
 pub use trees::association_graph;
 
@@ -26,12 +26,13 @@ fn from_rows(
     control: &Control,
     row: &(dyn Fn(usize, &mut Vec<u32>) + Sync),
 ) -> Result<Graph> {
-    let (mut offsets, done, arcs) = (vec![0; n + 1], AtomicU64::new(0), AtomicU64::new(0));
+    let (mut offsets, arcs) = (vec![0; n + 1], AtomicU64::new(0));
+    let progress = control.counter("comparing pairs", 2 * n);
     let list = |vertex: usize, neighbors: &mut Vec<u32>| {
         neighbors.clear();
         control.check().map(|()| row(vertex, neighbors))?;
         if vertex.is_multiple_of(64) {
-            control.report("comparing pairs", done.fetch_add(64, Relaxed), 2 * n as u64);
+            progress(64.min(n - vertex));
         }
         Ok(())
     };

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::Points;
 use super::sink::{FARTHEST, Sink, Store};
 use super::tree::Tree;
-use crate::graph::NONE;
+use crate::graph::{NONE, rows_mut};
 use crate::kernel::Sweep;
 use crate::{Control, Error, Graph, Result};
 
@@ -177,14 +177,6 @@ fn offsets(lengths: impl Iterator<Item = usize>) -> Vec<u64> {
         Some(*end)
     });
     std::iter::once(0).chain(ends).collect()
-}
-
-/// Consecutive rows of `rest`, as long as the steps of `offsets`.
-pub(crate) fn rows_mut<'a, T>(
-    mut rest: &'a mut [T],
-    offsets: &[u64],
-) -> impl Iterator<Item = &'a mut [T]> {
-    offsets.windows(2).filter_map(move |span| rest.split_off_mut(..(span[1] - span[0]) as usize))
 }
 
 fn sort_rows(targets: &mut [u32], offsets: &[u64], control: &Control) -> Result<()> {

@@ -16,10 +16,9 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
-use crate::graph::MAX_VERTICES;
+use crate::graph::check_count;
 use crate::{Control, Error, Result};
 pub use graphs::Nearest;
-pub(crate) use graphs::rows_mut;
 use sink::Sink;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,11 +55,7 @@ impl<'a> Points<'a> {
         metric: Metric,
     ) -> Result<Self> {
         let count = pattern.map_or(values.len() / dim.max(1), |p| p.offsets.len().max(1) - 1);
-        if count > MAX_VERTICES {
-            return Err(Error::input(format!(
-                "{count} points are over the limit of {MAX_VERTICES}"
-            )));
-        }
+        check_count(count, "points")?;
         let mut points = Self { count, dim, values: values.into(), pattern, metric, norms: vec![] };
         if metric == Metric::Cosine {
             points.normalize()?;
@@ -93,10 +88,6 @@ impl<'a> Points<'a> {
         Ok(())
     }
 
-    pub fn count(&self) -> usize {
-        self.count
-    }
-
     #[inline]
     fn span(&self, row: usize) -> std::ops::Range<usize> {
         match self.pattern {
@@ -121,7 +112,7 @@ impl<'a> Points<'a> {
 
     /// The distance of two rows in the metric.
     #[inline]
-    pub fn distance(&self, a: usize, b: usize) -> f64 {
+    fn distance(&self, a: usize, b: usize) -> f64 {
         self.metric.distance(self.squared(a, b))
     }
 

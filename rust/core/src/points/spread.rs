@@ -58,7 +58,7 @@ impl Points<'_> {
         let parts = self.batches(control, &|distances| {
             let count = distances.len() as f64;
             let mean = distances.iter().sum::<f64>() / count;
-            vec![count, mean, distances.iter().map(|d| (d - mean).powi(2)).sum::<f64>() / count]
+            [count, mean, distances.iter().map(|d| (d - mean).powi(2)).sum::<f64>() / count]
         })?;
         let pairs = parts.iter().map(|part| part[0]).sum::<f64>();
         let average = |of: &dyn Fn(&[f64]) -> f64| {
@@ -86,7 +86,6 @@ impl Points<'_> {
                 for distance in distances.iter().filter(|d| matches(d, prefix, open)) {
                     bins[(distance.to_bits() >> (open - DIGIT)) as usize % (1 << DIGIT)] += 1;
                 }
-                Vec::<f64>::new()
             })?;
             let bins = bins.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner);
             let mut digit = 0;

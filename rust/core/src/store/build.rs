@@ -11,7 +11,7 @@ use super::files::Target;
 use super::format::{BLOCK, Header};
 use super::sort::{Record, Source, sort};
 use super::write::{Names, Writer};
-use crate::graph::{Duplicates, MAX_VERTICES};
+use crate::graph::{Duplicates, check_count};
 use crate::{Control, Error, Result};
 
 /// Marks the mirror image of an arc, in a bit that no key uses.
@@ -24,12 +24,6 @@ pub struct Rules {
     pub entries_are_arcs: bool,
     pub directed: bool,
     pub duplicates: Duplicates,
-}
-
-pub struct Built {
-    pub header: Header,
-    /// Whether arcs without an equal reverse arc were made undirected.
-    pub symmetrized: bool,
 }
 
 pub struct Builder {
@@ -63,6 +57,7 @@ impl Builder {
     }
 
     /// Writes the file. `position` gives each provisional id its vertex, below `vertices`.
+    /// Returns whether arcs without an equal reverse arc were made undirected.
     pub fn finish(
         mut self,
         vertices: usize,
@@ -70,11 +65,8 @@ impl Builder {
         names: Names,
         rules: Rules,
         control: &Control,
-    ) -> Result<Built> {
-        if vertices > MAX_VERTICES {
-            let text = format!("{vertices} vertices are over the limit of {MAX_VERTICES}");
-            return Err(Error::input(text));
-        }
+    ) -> Result<bool> {
+        check_count(vertices, "vertices")?;
         self.edges.flush()?;
         self.weights.flush()?;
         let control = &control.holding(Self::BYTES);
@@ -103,7 +95,7 @@ impl Builder {
         }
         drop(arcs);
         let symmetrized = rows.uneven && rules.entries_are_arcs && !rules.directed;
-        Ok(Built { header: rows.finish(names)?, symmetrized })
+        rows.finish(names).map(|()| symmetrized)
     }
 }
 
@@ -254,7 +246,7 @@ impl Rows {
         (self.offsets.len()..=row).try_for_each(|_| self.offsets.push(start))
     }
 
-    fn finish(mut self, names: Names) -> Result<Header> {
+    fn finish(mut self, names: Names) -> Result<()> {
         self.writer.end_section()?;
         self.offsets.flush()?;
         self.weights.flush()?;

@@ -2,18 +2,21 @@
 
 use std::path::Path;
 
+use super::build::{Builder, Rules};
 use super::ids::{Ids, Numbering};
-use super::{Builder, Built, Names, Rules, Stored};
+use super::{Names, Stored};
 use crate::graph::Duplicates;
-use crate::io::{self, Direction, EdgeStream, Options, Vertices};
+use crate::io::{self, EdgeStream, Options, Vertices};
 use crate::{Control, Result};
 
 /// The least that the readers' blocks and batches take. With more memory they use a twelfth.
 const READING: u64 = 8 << 20;
 
 pub struct Converted {
-    pub built: Built,
-    pub source: io::Header,
+    /// Where the weights came from, in words.
+    pub weight: Option<String>,
+    /// Whether arcs without an equal reverse arc were made undirected.
+    pub symmetrized: bool,
     pub warnings: Vec<String>,
 }
 
@@ -40,12 +43,9 @@ pub fn convert(
         pairs.iter().enumerate().try_for_each(|(at, &[u, v])| builder.push(u, v, weight(at)))
     })?;
 
-    let entries_are_arcs = match header.direction {
-        Direction::Unstated => options.directed,
-        stated => stated == Direction::Directed,
-    };
+    let entries_are_arcs = header.entries_are_arcs(options);
     let rules = Rules { entries_are_arcs, directed: options.directed, duplicates };
-    let built = match &header.vertices {
+    let symmetrized = match &header.vertices {
         &Vertices::Numbered { count, first } => {
             let names = integers((first.into()..).take(count), first == 0);
             builder.finish(count, |id| id, names, rules, rest)?
@@ -56,19 +56,18 @@ pub fn convert(
             let (position, rest) =
                 (|id| numbering.position(id), &rest.holding(numbering.heap_bytes()));
             match &numbering {
-                Numbering::Ranked { ranks, count, gapless } => {
-                    let names = integers(ranks.ids().map(i64::from), *gapless);
-                    builder.finish(*count as usize, position, names, rules, rest)?
+                Numbering::Ranked { small, gapless } => {
+                    let names = integers(small.ids().map(i64::from), *gapless);
+                    builder.finish(small.count(), position, names, rules, rest)?
                 }
                 Numbering::Hashed { names, .. } => {
-                    let stray = io::stray_text(names);
-                    warnings.extend(stray.map(|text| format!("{}: {text}", source.display())));
+                    warnings.extend(io::stray_text(names, source));
                     finish_named(builder, names, position, rules, rest)?
                 }
             }
         }
     };
-    Ok(Converted { built, source: header, warnings })
+    Ok(Converted { weight: header.weight, symmetrized, warnings })
 }
 
 fn integers<'a>(ids: impl Iterator<Item = i64> + Send + 'a, by_position: bool) -> Names<'a> {
@@ -81,11 +80,11 @@ fn finish_named(
     position: impl Fn(u32) -> u32 + Sync,
     rules: Rules,
     control: &Control,
-) -> Result<Built> {
+) -> Result<bool> {
     let count = names.len();
     match names {
         io::Names::Integers(ids) => {
-            let names = integers(ids.iter().copied(), ids.iter().copied().eq(0..count as i64));
+            let names = integers(ids.iter().copied(), names.are_positions());
             builder.finish(count, position, names, rules, &control.holding(8 * count as u64))
         }
         io::Names::Texts(texts) => {
@@ -96,14 +95,15 @@ fn finish_named(
     }
 }
 
-/// Writes a stored graph again, with or without its direction and its weights.
+/// Writes a stored graph again, with or without its direction and its weights. Returns whether
+/// arcs without an equal reverse arc were made undirected.
 pub fn rebuild(
     source: &Stored,
     target: &Path,
     directed: bool,
     weighted: bool,
     control: &Control,
-) -> Result<Built> {
+) -> Result<bool> {
     let mut builder = Builder::new(target, control)?;
     builder.self_loops = source.header().self_loops;
     let graph = source.graph(control)?;

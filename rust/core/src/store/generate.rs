@@ -10,8 +10,9 @@ use std::path::Path;
 use rand::RngExt;
 use rayon::prelude::*;
 
+use super::Names;
+use super::build::{Builder, Rules};
 use super::files::{Draft, Target};
-use super::{Builder, Header, Names, Rules};
 use crate::graph::{Duplicates, MAX_VERTICES};
 use crate::random::stream;
 use crate::{Control, Error, Result};
@@ -124,13 +125,13 @@ impl PowerLaw {
     }
 
     /// Writes a `.dgraph` file whose vertices are named by position.
-    pub fn write_store(&self, path: &Path, control: &Control) -> Result<Header> {
+    pub fn write_store(&self, path: &Path, control: &Control) -> Result<()> {
         let mut builder = Builder::new(path, control)?;
         let push =
             |edges: Vec<[u32; 2]>| edges.iter().try_for_each(|&[u, v]| builder.push(u, v, 1.0));
         self.each_batch(control, |edges| edges, push)?;
         let rules = Rules { entries_are_arcs: false, directed: false, duplicates: Duplicates::Max };
-        Ok(builder.finish(self.vertices as usize, |id| id, Names::None, rules, control)?.header)
+        builder.finish(self.vertices as usize, |id| id, Names::None, rules, control).map(drop)
     }
 }
 

@@ -3,7 +3,7 @@
 //! Small integers stand for themselves and are ticked off in a bitmap, which ranks them at the end
 //! and stays in the cache. From the first other id on, a hash table takes over.
 
-use crate::io::{Ends, NameIndex, Names};
+use crate::io::{Ends, IdSet, NameIndex, Names};
 use crate::{Control, Result};
 
 /// Marks a provisional id as a number of the hash table.
@@ -59,52 +59,28 @@ impl Ids {
 
     pub fn finish(mut self, control: &Control) -> Result<Numbering> {
         control.report("numbering vertices", 0, 0);
-        let mut count = 0;
-        let counted = self.seen.iter().map(|&word| {
-            count += word.count_ones();
-            (word, count - word.count_ones())
-        });
-        let ranks = Ranks(counted.collect());
+        let small = IdSet::new(self.seen.iter().copied());
         if self.index.is_empty() {
-            let gapless = ranks.ids().eq(0..count);
-            return Ok(Numbering::Ranked { ranks, count, gapless });
+            return Ok(Numbering::Ranked { gapless: small.is_gapless(), small });
         }
-        let (mut by_rank, mut ids) = (Vec::new(), ranks.ids().peekable());
+        let (mut by_rank, mut ids) = (Vec::new(), small.ids().peekable());
         while ids.peek().is_some() {
             control.check()?;
             let loops = Ends::Small(ids.by_ref().take(1 << 16).map(|id| [id; 2]).collect());
-            let held = control.holding(4 * u64::from(count));
+            let held = control.holding(4 * small.count() as u64);
             by_rank.extend(self.hash(&loops, &held)?.iter().map(|pair| pair[0]));
         }
         drop(ids);
         let (names, by_number) = self.index.into_sorted(control)?;
         by_rank.iter_mut().for_each(|number| *number = by_number[*number as usize]);
-        Ok(Numbering::Hashed { ranks, by_rank, by_number, names })
-    }
-}
-
-/// Each word of the bitmap, and the number of ids before it.
-pub struct Ranks(Vec<(u64, u32)>);
-
-impl Ranks {
-    #[inline]
-    fn of(&self, id: u32) -> u32 {
-        let (word, before) = self.0[id as usize / 64];
-        before + (word & ((1 << (id % 64)) - 1)).count_ones()
-    }
-
-    pub fn ids(&self) -> impl Iterator<Item = u32> + Send {
-        let words = self.0.iter().zip((0u32..).step_by(64)).filter(|((word, _), _)| *word != 0);
-        words.flat_map(|(&(word, _), base)| {
-            (0..64).filter(move |bit| word >> bit & 1 != 0).map(move |bit| base + bit)
-        })
+        Ok(Numbering::Hashed { small, by_rank, by_number, names })
     }
 }
 
 /// The vertex of each provisional id. Vertices are in order of name.
 pub enum Numbering {
-    Ranked { ranks: Ranks, count: u32, gapless: bool },
-    Hashed { ranks: Ranks, by_rank: Vec<u32>, by_number: Vec<u32>, names: Names },
+    Ranked { small: IdSet, gapless: bool },
+    Hashed { small: IdSet, by_rank: Vec<u32>, by_number: Vec<u32>, names: Names },
 }
 
 impl Numbering {
@@ -112,18 +88,18 @@ impl Numbering {
     pub fn position(&self, id: u32) -> u32 {
         match self {
             Self::Ranked { gapless: true, .. } => id,
-            Self::Ranked { ranks, .. } => ranks.of(id),
+            Self::Ranked { small, .. } => small.rank(id),
             Self::Hashed { by_number, .. } if id >= HASHED => by_number[(id - HASHED) as usize],
-            Self::Hashed { ranks, by_rank, .. } => by_rank[ranks.of(id) as usize],
+            Self::Hashed { small, by_rank, .. } => by_rank[small.rank(id) as usize],
         }
     }
 
     /// The memory that it holds, besides any names.
     pub fn heap_bytes(&self) -> u64 {
         match self {
-            Self::Ranked { ranks, .. } => 16 * ranks.0.len() as u64,
-            Self::Hashed { ranks, by_rank, by_number, .. } => {
-                (16 * ranks.0.len() + 4 * (by_rank.len() + by_number.len())) as u64
+            Self::Ranked { small, .. } => small.heap_bytes(),
+            Self::Hashed { small, by_rank, by_number, .. } => {
+                small.heap_bytes() + 4 * (by_rank.len() + by_number.len()) as u64
             }
         }
     }

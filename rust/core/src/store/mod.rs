@@ -1,7 +1,7 @@
 //! The `.dgraph` file: a graph's rows as they lie in memory, so that mapping it is reading it.
 //!
 //! `docs/dgraph-format.md` defines the bytes. [`Stored`] opens a file, [`save`] writes a graph
-//! that is in memory, and [`Builder`] writes one that never is.
+//! that is in memory, and [`convert()`] writes one that never is.
 
 mod build;
 mod column;
@@ -15,7 +15,6 @@ mod sort;
 mod verify;
 mod write;
 
-pub use build::{Builder, Built, Rules};
 pub use convert::{Converted, convert, rebuild};
 pub use format::{Header, NameKind};
 pub use generate::PowerLaw;

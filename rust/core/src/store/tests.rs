@@ -2,16 +2,11 @@
 
 use rand::RngExt;
 
+use super::build::{Builder, Rules};
 use super::*;
 use crate::graph::{Duplicates, Edges};
 use crate::kernel::Isa;
 use crate::{Control, Graph};
-
-fn assert_same(found: &Graph, expected: &Graph) {
-    assert_eq!(found.offsets(), expected.offsets());
-    assert_eq!(found.targets(), expected.targets());
-    assert_eq!(found.weights(), expected.weights());
-}
 
 #[test]
 fn the_external_build_equals_the_one_in_memory_under_any_limit_and_skew() {
@@ -35,13 +30,14 @@ fn the_external_build_equals_the_one_in_memory_under_any_limit_and_skew() {
                 builder.push(!sources[at], !targets[at], weights.map_or(1.0, |w| w[at])).unwrap();
             }
             let rules = Rules { entries_are_arcs: directed, directed, duplicates };
-            let built = builder.finish(n as usize, |id| !id, Names::None, rules, &control).unwrap();
+            builder.finish(n as usize, |id| !id, Names::None, rules, &control).unwrap();
             let edges =
                 Edges { num_vertices: n as usize, sources: &sources, targets: &targets, weights };
             let (expected, cleaning) =
                 edges.build(directed, duplicates, &Control::default()).unwrap();
-            assert_same(Stored::open(&path).unwrap().graph(&control).unwrap(), &expected);
-            assert_eq!(built.header.self_loops, cleaning.self_loops);
+            let stored = Stored::open(&path).unwrap();
+            assert!(stored.graph(&control).unwrap().has_arcs_of(&expected), "case {case} of {n}");
+            assert_eq!(stored.header().self_loops, cleaning.self_loops);
         }
     }
 }

@@ -6,7 +6,6 @@
 //! sum, or takes it away if it points down, and a symmetric graph ends at zero.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -62,13 +61,10 @@ impl Stored {
         let own = Sweep::new(offsets, control).own();
         let block_from = |row: usize| (offsets[row] as usize).div_ceil(BLOCK_ARCS);
         let blocks = block_from(own.start)..block_from(own.end);
-        let (done, total) = (AtomicU64::new(0), blocks.len() as u64);
+        let progress = control.counter("verifying the file", blocks.len());
         let balance = blocks
             .into_par_iter()
-            .map(|block| {
-                control.report("verifying the file", done.fetch_add(1, Relaxed), total);
-                self.verify_arcs(block, control)
-            })
+            .map(|block| self.verify_arcs(block, control).inspect(|_| progress(1)))
             .try_reduce(|| 0, |a, b| Ok(a.wrapping_add(b)))?;
         let balance = control.concat(&[balance])?.into_iter().fold(0, u64::wrapping_add);
         if balance != 0 && !self.rows.is_directed() {

@@ -25,7 +25,7 @@ pub fn save(
     self_loops: u64,
     path: &Path,
     control: &Control,
-) -> Result<Header> {
+) -> Result<()> {
     let mut writer = Writer::new(&Target::new(path)?, control)?;
     let sections: [&[u8]; 3] = [
         bytemuck::cast_slice(graph.targets()),
@@ -95,7 +95,7 @@ impl Writer {
     }
 
     /// Adds the names, the checksums and the rest of the header, and replaces the target.
-    pub fn finish(mut self, mut header: Header, names: Names) -> Result<Header> {
+    pub fn finish(mut self, mut header: Header, names: Names) -> Result<()> {
         let (start, count) = (self.written, header.vertices as usize);
         header.names = match names {
             Names::None => NameKind::None,
@@ -116,7 +116,6 @@ impl Writer {
         self.draft.write(HEADER as u64 + self.written, table)?;
         self.draft.write(0, &header.encode())?;
         self.control.check()?;
-        self.draft.commit()?;
-        Ok(header)
+        self.draft.commit()
     }
 }

@@ -17,7 +17,7 @@ use rayon::prelude::*;
 
 use super::model::Model;
 use super::{Density, Method};
-use crate::points::rows_mut;
+use crate::graph::rows_mut;
 use crate::{Control, Error, Graph, Result};
 use layout::Layout;
 use ordering::Pattern;

@@ -70,8 +70,8 @@ pub(super) fn sort_edges<E: Entry>(list: &mut [E], control: &Control) -> Result<
 
 #[inline]
 fn edge_key<E: Entry>(entry: &E) -> u64 {
-    let packed: u64 = bytemuck::cast(entry.ends());
-    if cfg!(target_endian = "little") { packed.rotate_left(32) } else { packed }
+    // The crate is built for little-endian machines only; see `store::format`.
+    bytemuck::cast::<_, u64>(entry.ends()).rotate_left(32)
 }
 
 /// A piece spans few rows, so its keys are short once its first row is taken off.

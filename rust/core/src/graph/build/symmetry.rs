@@ -49,13 +49,9 @@ impl Graph {
     }
 
     /// The undirected graph in which an edge has the larger weight of its two arcs.
-    pub fn symmetrized(&self, control: &Control) -> Result<Self> {
-        Ok(self.undirected(control)?.0)
-    }
-
-    /// `symmetrized`, and whether the graph was symmetric, in which case nothing is copied.
+    /// Also returns whether the graph was symmetric, in which case nothing is copied.
     pub fn undirected(&self, control: &Control) -> Result<(Self, bool)> {
-        if self.check_symmetry(control)? {
+        if self.is_symmetric(control)? {
             return Ok((Self { directed: false, ..self.clone() }, true));
         }
         let n = self.num_vertices();
@@ -64,13 +60,8 @@ impl Graph {
         Ok((list.build(n, false, Duplicates::Max, control)?.0, false))
     }
 
-    /// Whether every arc has a reverse arc of the same weight.
-    pub fn is_symmetric(&self) -> bool {
-        self.check_symmetry(&Control::default()).is_ok_and(|symmetric| symmetric)
-    }
-
-    /// `is_symmetric` that can be cancelled. It takes 8 bytes a vertex.
-    pub fn check_symmetry(&self, control: &Control) -> Result<bool> {
+    /// Whether every arc has a reverse arc of the same weight. It takes 8 bytes a vertex.
+    pub fn is_symmetric(&self, control: &Control) -> Result<bool> {
         if !self.is_directed() {
             return Ok(true);
         }
