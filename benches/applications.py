@@ -37,7 +37,9 @@ def _scorers(points: Floats, count: int) -> dict[str, Callable[[], Floats]]:
 
     svm = OneClassSVM(nu=1 - count / len(points), gamma=1 / 40**2)
     return {
-        "ours, h = 10": lambda: dg.dense_regions(points, count, 10, threads=THREADS).score,
+        "ours, h = 10": lambda: (
+            dg.dense_regions(points, count, bandwidth=10, threads=THREADS).score
+        ),
         "ours, automatic": lambda: dg.dense_regions(points, count, threads=THREADS).score,
         "LOF": lambda: LocalOutlierFactor(100).fit(points).negative_outlier_factor_,
         "IsolationForest": lambda: (

@@ -84,9 +84,9 @@ def accuracy(full: bool) -> None:
     for name, directed in files.items():
         graph = dg.read(shared(f"data/graphs/{name}"), directed=directed)
         for theta, method in [(5, "series"), (5, "sampled"), (1, "sampled")]:
-            exact = dg.forest_density(graph, theta, "exact", threads=THREADS).density
+            exact = dg.forest_density(graph, theta, method="exact", threads=THREADS).density
             seconds, found = timed(
-                partial(dg.forest_density, graph, theta, method, threads=THREADS)
+                partial(dg.forest_density, graph, theta, method=method, threads=THREADS)
             )
             covered = np.mean((np.abs(found.density - exact) <= 2 * found.std_error)[exact > 0])
             percents = (100 * relative_error(found.density, exact), 100 * float(covered))
@@ -100,7 +100,7 @@ def dense_inverse(full: bool) -> None:
     graph = dg.read(shared("data/graphs/facebook_combined.txt.gz"))
     w = graph.to_scipy().toarray() * np.exp(-5)
     matrix = np.eye(len(w)) + np.diag(w.sum(axis=0)) - w
-    ours, found = timed(lambda: dg.forest_density(graph, 5, "exact", threads=THREADS), 10)
+    ours, found = timed(lambda: dg.forest_density(graph, 5, method="exact", threads=THREADS), 10)
     theirs, z = timed(lambda: np.linalg.inv(matrix), 3 if full else 2)
     difference = np.abs(found.density / (w * (np.diag(z) - z.T)).sum(axis=1) - 1).max()
     columns = ["exact s", "numpy.linalg.inv s", "ratio", "largest relative difference"]
@@ -120,7 +120,7 @@ def networkit(full: bool) -> None:
     augmented, root = nk.graphtools.createAugmentedGraph(plain)
     # At this theta every weight rounds to exactly 1.
     run = partial(dg.forest_density, graph, 1e-20, threads=THREADS)
-    truth = run("exact").root_probability
+    truth = run(method="exact").root_probability
     rows = []
     for epsilon in (0.2, 0.1, 0.05) if full else (0.2, 0.1):
         theirs, peer = timed(nk.centrality.ForestCentrality(augmented, root, epsilon).run)
@@ -128,7 +128,7 @@ def networkit(full: bool) -> None:
         goals = (relative_error(diagonal, truth), float(np.abs(diagonal - truth).mean()))
         # Double the forests until neither the relative nor the absolute error is the larger.
         for forests in 2 ** np.arange(1, 14):
-            ours, found = timed(partial(run, "sampled", rtol=1e-9, max_samples=forests), 2)
+            ours, found = timed(partial(run, method="sampled", rtol=1e-9, max_samples=forests), 2)
             values = found.root_probability
             errors = (relative_error(values, truth), float(np.abs(values - truth).mean()))
             if errors[0] <= goals[0] and errors[1] <= goals[1]:
@@ -150,7 +150,7 @@ def _on_file(path: Path, theta: float, method: str, limit: str) -> tuple[int, in
 
 def _measure(graph: dg.Graph, theta: float, method: str, limit: str) -> tuple[int, int, float, str]:
     options = {"threads": THREADS, "memory_limit": limit}
-    seconds, found = timed(lambda: dg.forest_density(graph, theta, method, **options))
+    seconds, found = timed(lambda: dg.forest_density(graph, theta, method=method, **options))
     ran = f"{found.samples} forests" if found.samples else found.method
     return graph.num_vertices, graph.num_edges, seconds, ran + ("" if found.converged else ", cut")
 

@@ -54,14 +54,14 @@ def main() -> None:
     axes = figure.subplots(1, 4)
 
     graph = hidden_group(1500, 40)
-    plot.adjacency(graph, dg.densest_subgraph(graph, 40), axes[0])
+    plot.adjacency(graph, dg.densest_subgraph(graph, 40), ax=axes[0])
     points = hills(4000)
     graph = dg.affinity_graph(points, k=50)
-    plot.density(points, dg.forest_density(graph, theta=50).density, axes[1])
+    plot.density(points, dg.forest_density(graph, theta=50).density, ax=axes[1])
     points = np.r_[spirals(2400), clutter(600)]
-    plot.clusters(points, dg.dense_regions(points, keep=0.83).labels, axes[2])
+    plot.clusters(points, dg.dense_regions(points, keep=0.83).labels, ax=axes[2])
     points = np.r_[circles(400), clutter(500)]
-    plot.structures(points, dg.fit_structures(points, "circle", threshold=0.015), axes[3])
+    plot.structures(points, dg.fit_structures(points, "circle", threshold=0.015), ax=axes[3])
 
     titles = ["Densest subgraphs", "Density", "Dense regions", "Structures among outliers"]
     for ax, title in zip(axes, titles, strict=True):

@@ -121,7 +121,9 @@ def attempt(target, data, folder, rng):
         else:
             named = {"table": "edgelist", "packed": None}.get(target, target)
             options = {"weight": rng.choice(["auto", "auto", None]), "directed": rng.random() < 0.3}
-            assert_clean(dg.read(path, rng.choice([named, named, None]), **options, threads=1))
+            assert_clean(
+                dg.read(path, format=rng.choice([named, named, None]), **options, threads=1)
+            )
     except dg.InputError as error:
         assert "\n" not in str(error)
         return str(error)

@@ -47,13 +47,25 @@ def test_the_suite_covers_every_function_that_takes_a_graph():
 def test_shared_options_have_one_default_and_are_keywords():
     defaults = {"threads": None, "progress": None, "seed": 0, "time_limit": None}
     defaults |= {"memory_limit": None, "comm": None}
-    for function in filter(inspect.isfunction, (getattr(dg, name) for name in dg.__all__)):
+    keywords = {*defaults, "format", "weight", "directed", "bandwidth"}
+    functions = filter(inspect.isfunction, (getattr(dg, name) for name in dg.__all__))
+    for function in (*functions, dg.Graph, dg.Graph.from_edges, dg.Hypergraph.read):
         for name, parameter in inspect.signature(function).parameters.items():
+            if name in keywords:
+                assert parameter.kind == parameter.KEYWORD_ONLY, (function, name)
             if name in defaults and (function, name) != (dg.convert, "memory_limit"):
-                assert (parameter.default, parameter.kind) == (
-                    defaults[name],
-                    parameter.KEYWORD_ONLY,
-                ), function
+                assert parameter.default == defaults[name], (function, name)
+
+
+def test_convert_takes_the_options_of_read():
+    _, *options = inspect.signature(dg.read).parameters.values()
+    assert list(inspect.signature(dg.convert).parameters.values())[2:-1] == options
+
+
+def test_only_the_listed_names_are_public_and_pickles_use_them():
+    assert {name for name in dir(dg) if name[0] != "_"} <= {*dg.__all__, "plot", "sklearn"}
+    for value in (dg.Graph(PLAIN), dg.max_clique(PLAIN), dg.InputError("the cause")):
+        assert b"densegraph._" not in pickle.dumps(value)
 
 
 def scipy_kinds(matrix):

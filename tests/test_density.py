@@ -48,7 +48,7 @@ def errors(found, exact):
 def test_exact_equals_the_sum_over_all_forests(n, p, seed, directed, theta):
     affinities = random_affinities(n, p, seed, directed)
     use, rooted, log_partition = by_enumeration(arc_weights(affinities, theta))
-    found = dg.forest_density(affinities, theta, "exact")
+    found = dg.forest_density(affinities, theta, method="exact")
     assert_exact(found, use, rooted)
     np.testing.assert_allclose(found.log_partition, log_partition, rtol=1e-10)
 
@@ -59,7 +59,7 @@ def test_exact_equals_the_sum_over_all_forests(n, p, seed, directed, theta):
 def test_exact_equals_the_dense_inverse(n, p, directed, theta):
     affinities = random_affinities(n, p, n, directed, weighted=n != 450)
     use, rooted, log_partition = by_inverse(arc_weights(affinities, theta))
-    found = dg.forest_density(affinities, theta, "exact")
+    found = dg.forest_density(affinities, theta, method="exact")
     assert_exact(found, use, rooted)
     assert found.log_partition == pytest.approx(log_partition, rel=1e-10, abs=1e-12)
     assert found.density.sum() == pytest.approx(n - rooted.sum(), rel=1e-10, abs=1e-12)
@@ -68,13 +68,15 @@ def test_exact_equals_the_dense_inverse(n, p, directed, theta):
 def test_exact_on_a_long_ring_equals_the_closed_form():
     n, w = 300_000, np.exp(-0.5)
     ring = dg.Graph.from_edges(np.arange(n), (np.arange(n) + 1) % n)
-    found = dg.forest_density(ring, 0.5, "exact", memory_limit="256MiB")
+    found = dg.forest_density(ring, 0.5, method="exact", memory_limit="256MiB")
     np.testing.assert_allclose(found.density, 1 - (1 + 4 * w) ** -0.5, rtol=1e-12)
 
 
 def test_exact_on_a_large_star_equals_the_closed_form():
     n, w = 50_000, np.exp(-1)
-    found = dg.forest_density(dg.Graph.from_edges(np.zeros(n, int), np.arange(n) + 1), 1, "exact")
+    found = dg.forest_density(
+        dg.Graph.from_edges(np.zeros(n, int), np.arange(n) + 1), 1, method="exact"
+    )
     leaf = w / (1 + w + n * w)
     np.testing.assert_allclose(
         found.density, [n * w / (1 + w) * (1 - leaf)] + [leaf] * n, rtol=1e-10
@@ -93,8 +95,8 @@ def test_costs_are_the_reciprocals_of_affinities():
 @pytest.mark.parametrize("theta", [0.2, 4])
 def test_sampled_meets_its_goal_with_honest_error_bars(directed, weighted, theta):
     graph = random_affinities(1000, 0.008, 1, directed, weighted)
-    exact = dg.forest_density(graph, theta, "exact")
-    found = dg.forest_density(graph, theta, "sampled", rtol=0.02)
+    exact = dg.forest_density(graph, theta, method="exact")
+    found = dg.forest_density(graph, theta, method="sampled", rtol=0.02)
     error, covered = errors(found, exact)
     assert found.converged and error < 0.02
     # With few short cycles the forests hardly differ, and the error bars err on the wide side.
@@ -107,7 +109,7 @@ def test_sampled_meets_its_goal_with_honest_error_bars(directed, weighted, theta
 def test_sampled_has_no_bias(directed):
     graph = random_affinities(7, 0.6, 3, directed)
     use, rooted, _ = by_inverse(arc_weights(graph, 0.3))
-    found = dg.forest_density(graph, 0.3, "sampled", rtol=0.001)
+    found = dg.forest_density(graph, 0.3, method="sampled", rtol=0.001)
     assert np.all(np.abs(found.density - use.sum(axis=1)) <= 4 * found.std_error)
     np.testing.assert_allclose(found.root_probability, rooted, rtol=0.004)
 
@@ -116,16 +118,16 @@ def test_sampled_has_no_bias(directed):
 def test_sampled_defaults_on_facebook(shared, theta, bound):
     edges = np.loadtxt(shared / "data/graphs/facebook_combined.txt.gz", dtype=int)
     graph = dg.Graph.from_edges(*edges.T)
-    exact = dg.forest_density(graph, theta, "exact")
-    error, covered = errors(dg.forest_density(graph, theta, "sampled"), exact)
+    exact = dg.forest_density(graph, theta, method="exact")
+    error, covered = errors(dg.forest_density(graph, theta, method="sampled"), exact)
     assert error < bound and 0.93 < covered < 0.97
 
 
 @given(st.integers(2, 30), st.integers(0, 2**32), st.booleans(), st.sampled_from([0.1, 3, 9, 50]))
 def test_the_bound_of_the_series_holds(n, seed, directed, theta):
     graph = random_affinities(n, 0.3, seed, directed)
-    found = dg.forest_density(graph, theta, "series")
-    exact = dg.forest_density(graph, theta, "exact")
+    found = dg.forest_density(graph, theta, method="series")
+    exact = dg.forest_density(graph, theta, method="exact")
     assert np.all(np.abs(found.density - exact.density) <= 2 * found.std_error)
 
 
@@ -141,20 +143,22 @@ def test_auto_picks_by_cost():
 @pytest.mark.parametrize("directed", [False, True])
 def test_threads_and_instruction_sets_do_not_change_the_result(method, directed, monkeypatch):
     graph = dg.Graph(random_affinities(600, 0.02, 5, directed), directed=directed)
-    expected = dg.forest_density(graph, 3, method, threads=1)
-    assert dg.forest_density(graph, 3, method, threads=5) == expected
+    expected = dg.forest_density(graph, 3, method=method, threads=1)
+    assert dg.forest_density(graph, 3, method=method, threads=5) == expected
     monkeypatch.setenv("DENSEGRAPH_SIMD", "scalar")
-    assert pickle.loads(pickle.dumps(dg.forest_density(graph, 3, method))) == expected
+    assert pickle.loads(pickle.dumps(dg.forest_density(graph, 3, method=method))) == expected
 
 
 def test_seeds_differ_and_caps_are_reported():
     graph = random_graph(200, 0.1)
-    first, second = (dg.forest_density(graph, 1, "sampled", max_samples=9, seed=s) for s in (1, 2))
+    first, second = (
+        dg.forest_density(graph, 1, method="sampled", max_samples=9, seed=s) for s in (1, 2)
+    )
     assert (first.samples, first.converged) == (9, False)
     assert not np.array_equal(first.density, second.density)
-    assert not dg.forest_density(graph, 1, "series").converged
+    assert not dg.forest_density(graph, 1, method="series").converged
     for method in ["auto", "exact", "sampled"]:
-        late = dg.forest_density(graph, 1, method, time_limit=1e-9)
+        late = dg.forest_density(graph, 1, method=method, time_limit=1e-9)
         assert (late.method, late.samples, late.converged) == ("sampled", 2, False)
         assert np.isfinite(late.std_error).all()
 
@@ -166,16 +170,16 @@ def test_a_mapped_graph_in_little_memory_gives_the_same_result(tmp_path, method,
     graph.save(tmp_path / "g.dgraph")
     mapped = dg.read(tmp_path / "g.dgraph", directed=directed)
     # Its arcs alone take 1.5 MB or more.
-    found = dg.forest_density(mapped, 6, method, memory_limit="100kB")
-    assert found == dg.forest_density(graph, 6, method)
+    found = dg.forest_density(mapped, 6, method=method, memory_limit="100kB")
+    assert found == dg.forest_density(graph, 6, method=method)
     with pytest.raises(dg.MemoryLimitError, match="at least 1 MiB"):
-        dg.forest_density(mapped, 6, method, memory_limit="50kB")
+        dg.forest_density(mapped, 6, method=method, memory_limit="50kB")
 
 
 def test_a_factor_that_cannot_fit_is_refused_and_auto_does_without():
     graph = dg.Graph.from_edges(*np.random.default_rng(0).integers(0, 2000, (2, 12_000)))
     with pytest.raises(dg.MemoryLimitError, match=r"exact method .* at least \d+ MiB"):
-        dg.forest_density(graph, 1, "exact", memory_limit="4MiB")
+        dg.forest_density(graph, 1, method="exact", memory_limit="4MiB")
     assert dg.forest_density(graph, 2, memory_limit="4MiB").method == "sampled"
 
 
@@ -197,12 +201,12 @@ def test_one_arc_points_from_parent_to_child(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_tiny_weights_keep_their_precision_and_vanishing_ones_are_reported(method):
     path = np.array([[0, 1, 0], [1, 0, 0.5], [0, 0.5, 0]])
-    found = dg.forest_density(path, 350, method)
+    found = dg.forest_density(path, 350, method=method)
     np.testing.assert_allclose(found.density, np.exp([-350, -350, -700]), rtol=1e-12)
     with pytest.warns(UserWarning, match="1 edges underflows.* theta under 350.* affinities up"):
-        assert dg.forest_density(path, 400, method).density[2] == 0
+        assert dg.forest_density(path, 400, method=method).density[2] == 0
     with pytest.warns(UserWarning, match="2 edges underflows"):
-        assert not dg.forest_density(path > 0, 1000, method).density.any()
+        assert not dg.forest_density(path > 0, 1000, method=method).density.any()
 
 
 @pytest.mark.parametrize(

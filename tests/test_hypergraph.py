@@ -146,7 +146,7 @@ def test_files(tmp_path, name, text, edges, weights):
 def test_bad_files_name_the_line(tmp_path, text, message):
     (tmp_path / "bad.txt").write_text(text)
     with pytest.raises(dg.InputError, match=f"bad.txt.*{message}"):
-        dg.Hypergraph.read(tmp_path / "bad.txt", "hmetis")
+        dg.Hypergraph.read(tmp_path / "bad.txt", format="hmetis")
 
 
 def test_doubtful_lists_are_not_misread_in_silence(tmp_path):

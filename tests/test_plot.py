@@ -29,7 +29,7 @@ def ax():
 def test_adjacency_shows_members_then_their_closest_neighbours(ax):
     matrix = random_graph(40, 0.3, weighted=True)
     members = np.array([3, 9, 20, 31])
-    assert plot.adjacency(matrix, members, ax) is ax
+    assert plot.adjacency(matrix, members, ax=ax) is ax
     links = matrix[:, members].sum(axis=1)
     by_links = np.argsort(-links, kind="stable")
     inside = np.isin(by_links, members)
@@ -40,7 +40,7 @@ def test_adjacency_shows_members_then_their_closest_neighbours(ax):
 
 def test_a_large_matrix_is_averaged_in_order_of_cluster(ax):
     matrix, labels = random_graph(800, 0.05), np.tile([1, -1, 0, 0], 200)
-    plot.cluster_adjacency(matrix, labels, ax)
+    plot.cluster_adjacency(matrix, labels, ax=ax)
     order = np.concatenate([np.flatnonzero(labels == label) for label in (0, 1, -1)])
     expected = matrix[np.ix_(order, order)].reshape(400, 2, 400, 2).mean(axis=(1, 3))
     np.testing.assert_allclose(ax.images[0].get_array(), expected)
@@ -49,21 +49,21 @@ def test_a_large_matrix_is_averaged_in_order_of_cluster(ax):
 
 def test_weight_curve_is_in_order_of_size(ax):
     large, small = dg.densest_subgraphs(random_graph(40, 0.3), [20, 3])
-    found, bound, *_ = plot.weight_curve([large, small], ax).lines
+    found, bound, *_ = plot.weight_curve([large, small], ax=ax).lines
     assert found.get_xydata().tolist() == [[3, small.weight], [20, large.weight]]
     assert bound.get_ydata().tolist() == [small.upper_bound, large.upper_bound]
 
 
 def test_path_colours_a_point_by_the_last_cluster_that_held_it(ax):
     path = dg.dense_path(dg.radius_graph(POINTS, 1.0, bandwidth=0.3), [100, 60, 20])
-    dots = plot.path(POINTS, path, ax).collections[0]
+    dots = plot.path(POINTS, path, ax=ax).collections[0]
     for size in path.schedule:
         shown = dots.get_offsets()[dots.get_array() <= size]
         assert sorted(shown.tolist()) == sorted(POINTS[path.members(size)].tolist())
 
 
 def test_density_puts_the_highest_on_top(ax):
-    dots = plot.density(POINTS, POINTS[:, 1], ax).collections[0]
+    dots = plot.density(POINTS, POINTS[:, 1], ax=ax).collections[0]
     np.testing.assert_array_equal(dots.get_array(), np.sort(POINTS[:, 1]))
     np.testing.assert_array_equal(dots.get_offsets()[:, 1], dots.get_array())
 
@@ -71,7 +71,7 @@ def test_density_puts_the_highest_on_top(ax):
 @pytest.mark.parametrize("count", [1, 18, 40])
 def test_each_cluster_has_a_colour_of_its_own(ax, count):
     labels = np.arange(len(POINTS)) % (count + 1) - 1
-    outliers, members = plot.clusters(POINTS, labels, ax).collections
+    outliers, members = plot.clusters(POINTS, labels, ax=ax).collections
     np.testing.assert_array_equal(outliers.get_offsets(), POINTS[labels < 0])
     colours = [*map(tuple, members.get_facecolors())]
     assert len(set(colours)) == len(set(zip(colours, labels[labels >= 0], strict=True))) == count
@@ -79,7 +79,9 @@ def test_each_cluster_has_a_colour_of_its_own(ax, count):
 
 def test_points_of_many_dimensions_are_projected_onto_their_plane(ax):
     basis = np.linalg.qr(np.random.default_rng(1).normal(size=(5, 2)))[0].T
-    shown = plot.clusters(POINTS @ basis + 7, np.zeros(120, int), ax).collections[1].get_offsets()
+    shown = (
+        plot.clusters(POINTS @ basis + 7, np.zeros(120, int), ax=ax).collections[1].get_offsets()
+    )
     lengths = np.linalg.norm(POINTS - POINTS.mean(axis=0), axis=1)
     np.testing.assert_allclose(np.linalg.norm(shown, axis=1), lengths)
 
@@ -87,9 +89,9 @@ def test_points_of_many_dimensions_are_projected_onto_their_plane(ax):
 def test_structures_draws_the_fitted_line_and_circle(ax):
     x = np.linspace(0, 6, 50)
     line, circle = np.c_[x, 2 * x + 1], np.c_[3 + 2 * np.cos(x), 2 * np.sin(x)]
-    plot.structures(line, dg.fit_structures(line, "line", threshold=0.01), ax)
+    plot.structures(line, dg.fit_structures(line, "line", threshold=0.01), ax=ax)
     np.testing.assert_allclose(sorted(ax.lines[0].get_xydata().tolist()), line[[0, -1]], atol=1e-6)
-    plot.structures(circle, dg.fit_structures(circle, "circle", threshold=0.01), ax)
+    plot.structures(circle, dg.fit_structures(circle, "circle", threshold=0.01), ax=ax)
     np.testing.assert_allclose([*ax.patches[0].center, ax.patches[0].radius], [3, 0, 2], atol=1e-6)
 
 
@@ -104,10 +106,10 @@ def test_ranked_thins_a_long_curve_but_keeps_its_ends():
 
 def test_empty_results_give_empty_pictures(ax):
     nothing = np.zeros((0, 0))
-    plot.adjacency(nothing, dg.max_clique(nothing), ax)
-    plot.cluster_adjacency(nothing, [], ax)
-    plot.weight_curve([], ax)
-    plot.ranked([], ax)
+    plot.adjacency(nothing, dg.max_clique(nothing), ax=ax)
+    plot.cluster_adjacency(nothing, [], ax=ax)
+    plot.weight_curve([], ax=ax)
+    plot.ranked([], ax=ax)
     assert not ax.images and not any(len(line.get_xdata()) for line in ax.lines)
 
 

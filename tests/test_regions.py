@@ -25,7 +25,7 @@ def test_precision_on_chameleon(shared, name, target):
     table = np.loadtxt(shared / f"data/points/chameleon_{name}", delimiter=",", skiprows=1)
     inlier = table[:, 2] > 0
     for bandwidth, slack in ((10, 0), (None, 0.005)):
-        kept = dg.dense_regions(table[:, :2], inlier.sum(), bandwidth).labels >= 0
+        kept = dg.dense_regions(table[:, :2], inlier.sum(), bandwidth=bandwidth).labels >= 0
         assert kept.sum() == inlier.sum() and inlier[kept].mean() >= target - slack
 
 

@@ -44,7 +44,7 @@ ENDLESS = [
     "dg.densest_subgraphs(dense, range(20, 500))",
     "dg.max_clique(dense, method='exact')",
     "dg.top_cliques(dense, 10, method='exact')",
-    "dg.forest_density(g, 0.1, 'sampled', rtol=1e-9)",
+    "dg.forest_density(g, 0.1, method='sampled', rtol=1e-9)",
     "dg.cluster(g, 2000, method='incres', speed=0.01)",
 ]
 

@@ -14,9 +14,9 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
 import densegraph as dg
-from densegraph.sklearn import DenseRegions, DominantSets, IncresClustering
+from densegraph.sklearn import DenseRegions, DominantSetClustering, IncresClustering
 
-ESTIMATORS = [IncresClustering, DominantSets, DenseRegions]
+ESTIMATORS = [IncresClustering, DominantSetClustering, DenseRegions]
 POINTS, BLOBS = make_blobs(240, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
 
 
@@ -40,10 +40,10 @@ def test_labels_are_those_of_the_jobs():
     found = IncresClustering(5, n_neighbors=7, random_state=3).fit_predict(POINTS)
     np.testing.assert_array_equal(found, dg.cluster(dg.knn_graph(POINTS, 7), 5, seed=3).labels)
     found = DenseRegions(0.8, bandwidth=1.0).fit_predict(POINTS)
-    np.testing.assert_array_equal(found, dg.dense_regions(POINTS, 0.8, 1.0).labels)
+    np.testing.assert_array_equal(found, dg.dense_regions(POINTS, 0.8, bandwidth=1.0).labels)
     kernel = rbf_kernel(POINTS, gamma=0.1)
     kernel = (kernel + kernel.T) / 2
-    fitted = DominantSets(affinity="precomputed").fit(kernel)
+    fitted = DominantSetClustering(affinity="precomputed").fit(kernel)
     np.testing.assert_array_equal(fitted.labels_, dg.dominant_sets(kernel).labels)
     kept = fitted.labels_ >= 0
     np.testing.assert_allclose(np.bincount(fitted.labels_[kept], fitted.weights_[kept]), 1)
@@ -59,7 +59,7 @@ def test_blobs_are_recovered_from_every_form_of_input(estimator):
 
 
 def test_dominant_sets_do_not_mix_blobs():
-    labels = DominantSets(max_sets=3).fit_predict(POINTS)
+    labels = DominantSetClustering(max_sets=3).fit_predict(POINTS)
     assert sorted(tuple(set(BLOBS[labels == label])) for label in range(3)) == [(0,), (1,), (2,)]
 
 

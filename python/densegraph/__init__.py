@@ -63,3 +63,9 @@ __all__ = [
     "shock_cost",
     "top_cliques",
 ]
+
+# Pickles and tracebacks name the public place of a class, so that the private modules can move.
+for _public in map(globals().get, __all__):
+    if isinstance(_public, type):
+        _public.__module__ = __name__
+del _public

@@ -178,15 +178,15 @@ def _job(
 def densest_subgraphs(
     g: Any,
     sizes: Iterable[int],
-    method: str = "auto",
     *,
-    seed: int | None = 0,
+    method: str = "auto",
     checkpoint: str | os.PathLike[str] | None = None,
+    seed: int | None = 0,
+    threads: int | None = None,
+    progress: bool | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     comm: Comm | None = None,
-    threads: int | None = None,
-    progress: bool | None = None,
 ) -> list[Subgraph]:
     """For each size k, find the k vertices with the most weight between them.
 
@@ -195,13 +195,13 @@ def densest_subgraphs(
         sizes: The sizes, in the order in which the results are wanted.
         method: ``"auto"`` takes the best of several starts, improved by swaps, and proves a tight
             bound. ``"path"`` is the method of Liu, Latecki and Yan, with a bound from the degrees.
-        seed: The seed of the search by swaps; `None` draws one.
         checkpoint: A file in which the path's state is saved, and from which it resumes.
+        seed: The seed of the random choices; `None` draws one.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
         time_limit: Seconds after which the best sets and bounds so far are returned.
         memory_limit: The most memory to use, in bytes or as text such as ``"2GiB"``.
         comm: An mpi4py communicator whose ranks all make this call and share the work.
-        threads: The number of threads; by default all cores.
-        progress: Whether to show a bar; by default only on a terminal.
     """
     with running(
         threads=threads,
@@ -221,13 +221,13 @@ def densest_subgraph(
     size: int | None = None,
     *,
     method: str = "auto",
-    seed: int | None = 0,
     checkpoint: str | os.PathLike[str] | None = None,
+    seed: int | None = 0,
+    threads: int | None = None,
+    progress: bool | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     comm: Comm | None = None,
-    threads: int | None = None,
-    progress: bool | None = None,
 ) -> Subgraph:
     """Find the densest subgraph of one size or, with no size, the highest average degree.
 

@@ -20,8 +20,6 @@ from ._results import Floats, Indices, Names, Result
 from ._runtime import running
 from ._schedule import geometric_schedule
 
-__all__ = ["DominantSet", "DominantSets", "dominant_sets"]
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DominantSet(Result):
@@ -87,9 +85,9 @@ def dominant_sets(
         max_sets: Stop after this many sets.
         min_size: Smaller sets are peeled but not reported; their vertices get the label -1.
         tol: The relative difference in payoff that counts as none.
-        threads: By default, all cores.
-        progress: Show a bar on stderr. By default, only on a terminal.
-        time_limit: Return the sets found within this many seconds.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
+        time_limit: Seconds after which the sets found so far are returned.
     """
     with running(threads=threads, progress=progress, time_limit=time_limit) as control:
         graph = undirected(g, control)

@@ -11,8 +11,6 @@ from ._graph import undirected
 from ._native import reseed as native
 from ._runtime import running
 
-__all__ = ["modularity", "normalized_cut", "purity"]
-
 
 def _numbered(name: str, labels: Any) -> tuple[NDArray[np.uint32], int]:
     """Number any labels from 0. Returns the numbers, and how many there are."""
@@ -67,7 +65,7 @@ def modularity(
         g: A `Graph`, or anything that `Graph` takes.
         labels: The cluster of each vertex, in the order of ``g.names``.
         resolution: The factor of the expected share. Above 1 it favours smaller clusters.
-        threads: The most threads to use; by default, every core.
+        threads: The number of threads; by default all cores.
     """
     if _checks.finite("resolution", resolution) < 0:
         raise InputError(f"resolution must not be negative, not {resolution}")
@@ -82,6 +80,6 @@ def normalized_cut(g: Any, labels: ArrayLike, *, threads: int | None = None) -> 
     Args:
         g: A `Graph`, or anything that `Graph` takes.
         labels: The cluster of each vertex, in the order of ``g.names``.
-        threads: The most threads to use; by default, every core.
+        threads: The number of threads; by default all cores.
     """
     return _measure(g, labels, 1.0, threads)[1]

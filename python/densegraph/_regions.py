@@ -24,8 +24,6 @@ from ._results import Floats, Indices, Result
 from ._runtime import limit_or_machine, running
 from ._schedule import geometric_schedule, linear_schedule
 
-__all__ = ["Regions", "dense_regions"]
-
 #: The automatic bandwidth is the median distance to this neighbour.
 _NEIGHBORS = 20
 #: The kernel is cut at this many bandwidths, where it has fallen to 1e-4.
@@ -68,8 +66,8 @@ class _Sites(NamedTuple):
 def dense_regions(
     points: Any,
     keep: float = 0.9,
-    bandwidth: float | None = None,
     *,
+    bandwidth: float | None = None,
     neighbors: int | None = None,
     threads: int | None = None,
     progress: bool | None = None,
@@ -85,10 +83,11 @@ def dense_regions(
             point to its 20th neighbour.
         neighbors: Join each point to this many nearest. By default that is done, with 20, only in
             more than three dimensions or when too many pairs are within three bandwidths.
-        threads: By default, all cores.
-        progress: Show a bar on stderr. By default, only on a terminal.
-        time_limit: End the path after this many seconds. The graph is always built in full.
-        memory_limit: Refuse a graph that needs more. By default, the machine's memory.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
+        time_limit: Seconds after which the path is ended. The graph is always built in full.
+        memory_limit: The most memory to use, in bytes or as text such as ``"2GiB"``; by default
+            the machine's memory.
     """
     limit = limit_or_machine(memory_limit)
     with running(

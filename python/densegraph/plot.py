@@ -45,7 +45,7 @@ _ACCENT, _MUTED = "#d1495b", "#c8c8c8"
 _MAX_VECTOR_POINTS = 5000
 
 
-def adjacency(g: Any, subgraph: VertexSet | ArrayLike, ax: Axes | None = None) -> Axes:
+def adjacency(g: Any, subgraph: VertexSet | ArrayLike, *, ax: Axes | None = None) -> Axes:
     """A subgraph's adjacency matrix, outlined, beside as many of its closest outside neighbours.
 
     `subgraph` is a result with ``indices``, or the positions themselves.
@@ -68,7 +68,7 @@ def adjacency(g: Any, subgraph: VertexSet | ArrayLike, ax: Axes | None = None) -
     return ax
 
 
-def cluster_adjacency(g: Any, labels: ArrayLike, ax: Axes | None = None) -> Axes:
+def cluster_adjacency(g: Any, labels: ArrayLike, *, ax: Axes | None = None) -> Axes:
     """The adjacency matrix in order of cluster, each outlined. Vertices labelled -1 come last."""
     with running() as control:
         graph = as_graph(g, control)
@@ -79,7 +79,7 @@ def cluster_adjacency(g: Any, labels: ArrayLike, ax: Axes | None = None) -> Axes
     return ax
 
 
-def weight_curve(subgraphs: Iterable[VertexSet] | VertexSet, ax: Axes | None = None) -> Axes:
+def weight_curve(subgraphs: Iterable[VertexSet] | VertexSet, *, ax: Axes | None = None) -> Axes:
     """The weight found at each size, and the bound that no subgraph of that size can pass."""
     found = [subgraphs] if isinstance(subgraphs, VertexSet) else list(subgraphs)
     rows = sorted((one.size, one.weight, one.upper_bound, one.optimal) for one in found)
@@ -100,7 +100,7 @@ def weight_curve(subgraphs: Iterable[VertexSet] | VertexSet, ax: Axes | None = N
     return ax
 
 
-def path(points: Any, dense_path: DensePath, ax: Axes | None = None) -> Axes:
+def path(points: Any, dense_path: DensePath, *, ax: Axes | None = None) -> Axes:
     """The path's shrinking regions: each point coloured by the last size whose cluster held it."""
     ax, places = _plane(points, ax)
     survival = _column("dense_path", dense_path.survival, len(places))
@@ -113,7 +113,7 @@ def path(points: Any, dense_path: DensePath, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def density(points: Any, values: ArrayLike, ax: Axes | None = None) -> Axes:
+def density(points: Any, values: ArrayLike, *, ax: Axes | None = None) -> Axes:
     """Points coloured by a value such as a density or a score, the highest on top."""
     ax, places = _plane(points, ax)
     heights = _numbers(values, len(places))
@@ -122,7 +122,7 @@ def density(points: Any, values: ArrayLike, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def clusters(points: Any, labels: ArrayLike, ax: Axes | None = None) -> Axes:
+def clusters(points: Any, labels: ArrayLike, *, ax: Axes | None = None) -> Axes:
     """Points coloured by cluster. Those labelled -1 are grey."""
     ax, places = _plane(points, ax)
     groups, count = _groups(labels, len(places))
@@ -131,13 +131,13 @@ def clusters(points: Any, labels: ArrayLike, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def structures(points: Any, fit: Any, ax: Axes | None = None) -> Axes:
+def structures(points: Any, fit: Any, *, ax: Axes | None = None) -> Axes:
     """Points coloured by the structure that they lie on, with any fitted lines or circles.
 
     Matches between two images are drawn at their place in the first.
     """
     table = dense_points(points)
-    ax = clusters(table[:, :2] if fit.model == "homography" else table, fit.labels, ax)
+    ax = clusters(table[:, :2] if fit.model == "homography" else table, fit.labels, ax=ax)
     found = np.unique(fit.labels[fit.labels >= 0])
     for label, colour in zip(found, _palette(len(found)), strict=False):
         params = fit.models[label]
@@ -152,7 +152,7 @@ def structures(points: Any, fit: Any, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def ranked(values: ArrayLike, ax: Axes | None = None) -> Axes:
+def ranked(values: ArrayLike, *, ax: Axes | None = None) -> Axes:
     """Per-vertex values from the highest to the lowest, for a graph that has no coordinates."""
     heights = np.sort(_numbers(values, None))[::-1]
     # A falling curve loses nothing visible between this many of its points.

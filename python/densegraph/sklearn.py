@@ -29,7 +29,7 @@ except ImportError as error:
         "densegraph.sklearn needs scikit-learn 1.6 or later: pip install scikit-learn"
     ) from error
 
-__all__ = ["DenseRegions", "DominantSets", "IncresClustering"]
+__all__ = ["DenseRegions", "DominantSetClustering", "IncresClustering"]
 
 #: The Gaussian kernel is cut at this many bandwidths, where it has fallen to 1e-4.
 _REACH = 3.0
@@ -162,7 +162,7 @@ class IncresClustering(_GraphClusterer):
         self.result_ = cluster(
             graph,
             _checks.count("n_clusters", self.n_clusters, graph.num_vertices),
-            self.method,
+            method=self.method,
             restarts=None if self.n_init is None else _checks.integer("n_init", self.n_init, 1),
             seed=seed,
             threads=self._threads(),
@@ -172,7 +172,7 @@ class IncresClustering(_GraphClusterer):
         return self
 
 
-class DominantSets(_GraphClusterer):
+class DominantSetClustering(_GraphClusterer):
     """Tight clusters peeled one by one, however many there are. See `densegraph.dominant_sets`.
 
     Args:
@@ -281,7 +281,7 @@ class DenseRegions(_Clusterer):
         found = dense_regions(
             data,
             self.keep,
-            self.bandwidth,
+            bandwidth=self.bandwidth,
             neighbors=neighbors,
             threads=self._threads(),
             time_limit=self.time_limit,

@@ -56,6 +56,7 @@ def fit_structures(
     threads: int | None = None,
     progress: bool | None = None,
     time_limit: float | None = None,
+    memory_limit: int | str | None = None,
 ) -> Structures:
     """Find the lines, circles, planes or homographies among points, and how many there are.
 
@@ -67,12 +68,14 @@ def fit_structures(
         min_size: The fewest distinct points of a structure. By default, two more than a sample.
         hypotheses: The minimal samples to draw at first. By default 2,000 for a line, else 5,000.
         max_points: Search among at most this many random points. The last fit uses all.
-        seed: One seed gives one result, whatever the order of the rows. `None` draws a fresh one.
-        threads: By default, all cores.
-        progress: Show a bar on stderr. By default, only on a terminal.
-        time_limit: Return the structures found within this many seconds.
+        seed: The seed of the random choices; `None` draws one.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
+        time_limit: Seconds after which the structures found so far are returned.
+        memory_limit: The most memory to use, in bytes or as text such as ``"2GiB"``; by default
+            the machine's memory.
     """
-    limit = limit_or_machine(None)
+    limit = limit_or_machine(memory_limit)
     with running(
         threads=threads, progress=progress, time_limit=time_limit, memory_limit=limit
     ) as control:

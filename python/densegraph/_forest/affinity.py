@@ -35,9 +35,10 @@ def affinity_graph(
             then uses ``theta=5``. The number of edges grows with the square of the points.
         weighted: If false, every edge has the affinity 1.
         metric: ``"euclidean"`` or ``"cosine"``.
-        threads: By default, all cores.
-        progress: Show a bar on stderr. By default, only on a terminal.
-        memory_limit: Refuse a graph that needs more. By default, the machine's memory.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
+        memory_limit: The most memory to use, in bytes or as text such as ``"2GiB"``; by default
+            the machine's memory.
     """
     limit = limit_or_machine(memory_limit)
     with running(threads=threads, progress=progress, memory_limit=limit) as control:

@@ -64,8 +64,8 @@ class ForestDensity(Result):
 def forest_density(
     g: Any,
     theta: float = 5,
-    method: str = "auto",
     *,
+    method: str = "auto",
     costs: bool = False,
     rtol: float = 0.005,
     max_samples: int = 1_000_000,
@@ -79,20 +79,21 @@ def forest_density(
     """Score each vertex by how many children it has in the graph's cheap forests.
 
     Args:
-        g: A `Graph`, or anything that it takes. Direction is kept.
+        g: A `Graph`, or anything that `Graph` takes. Direction is kept.
         theta: A forest of total cost c is drawn in proportion to exp(-theta * c).
         method: ``"exact"`` factors a sparse matrix, ``"sampled"`` draws random forests, and
             ``"series"`` suits weak weights. ``"auto"`` picks by predicted cost.
         costs: The graph's weights are costs. By default they are affinities: cost = 1 / weight.
         rtol: The goal for ``std_error / density``, as a mean over the vertices.
         max_samples: The most forests to draw.
-        seed: `None` draws a fresh one.
-        threads: By default, all cores.
-        progress: Show a bar on stderr. By default, only on a terminal.
+        seed: The seed of the random choices; `None` draws one.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
         time_limit: Seconds after which the forests drawn so far are used. An exact solve that
             is cut off also ends with a few forests.
-        memory_limit: Bytes, or text such as ``"4GiB"``. By default, the machine's memory.
-        comm: An mpi4py communicator whose ranks share the forests. All get the result.
+        memory_limit: The most memory to use, in bytes or as text such as ``"2GiB"``; by default
+            the machine's memory.
+        comm: An mpi4py communicator whose ranks all make this call and share the work.
     """
     limit = limit_or_machine(memory_limit)
     with running(

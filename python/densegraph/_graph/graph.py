@@ -32,10 +32,10 @@ class Graph:
     Args:
         obj: A SciPy sparse or square NumPy adjacency matrix; a NetworkX, igraph or rustworkx
             graph; a pandas or Polars table of edges; or another `Graph`. It is not changed.
-        directed: Keep the direction of the edges. Otherwise a directed graph or an asymmetric
-            matrix is made undirected, with a warning: an edge gets the larger weight of its arcs.
         weight: ``"auto"``, `None` for no weights, or the name of a column or edge attribute, or a
             column's number from 1.
+        directed: Keep the direction of the edges. Otherwise a directed graph or an asymmetric
+            matrix is made undirected, with a warning: an edge gets the larger weight of its arcs.
         duplicates: What an edge that is listed twice weighs: the ``"max"`` or the ``"sum"``.
             Repeated entries of a SciPy matrix are always added.
         columns: The source and target columns of a table, if their names do not show them.
@@ -51,9 +51,9 @@ class Graph:
     def __init__(
         self,
         obj: Any,
-        directed: bool = False,
         *,
         weight: Column | None = "auto",
+        directed: bool = False,
         duplicates: str = "max",
         columns: Iterable[Column] | None = None,
     ) -> None:

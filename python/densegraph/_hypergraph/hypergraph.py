@@ -52,8 +52,8 @@ class Hypergraph:
     def read(
         cls,
         path: str | os.PathLike[str],
-        format: str | None = None,
         *,
+        format: str | None = None,
         duplicates: str = "max",
         encoding: str | None = None,
     ) -> Self:

@@ -61,9 +61,9 @@ def match_points(
         b: The second set.
         pairs: For each putative pair, a row of `a` and a row of `b`. By default, row i with row i.
         tolerance: If noise moves a point by at most e, use 2 e.
-        seed: The seed of the clique search; `None` draws one.
-        threads: By default, all cores.
-        progress: Show a bar on stderr. By default, only on a terminal.
+        seed: The seed of the random choices; `None` draws one.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
         time_limit: Seconds after which to return the best so far. The default is 10.
     """
     limit = default_limit("auto", time_limit)

@@ -62,9 +62,9 @@ def match_trees(
         cost: A function of a match's pairs, such as `shock_cost` returns. By default, the share of
             the nodes that are not matched.
         roots: The root of each tree. Undirected NetworkX trees need it.
-        seed: The seed of the enumeration; `None` draws one.
-        threads: By default, all cores.
-        progress: Show a bar on stderr. By default, only on a terminal.
+        seed: The seed of the random choices; `None` draws one.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
         time_limit: Seconds after which to end the enumeration, with fewer than `k` matches.
     """
     with running(threads=threads, progress=progress, time_limit=time_limit) as control:

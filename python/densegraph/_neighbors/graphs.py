@@ -75,9 +75,10 @@ def knn_graph(
         metric: ``"euclidean"``, or ``"cosine"`` for one minus the cosine of the angle.
         weighted: Give an edge of length d the weight exp(-d^2 / bandwidth^2), instead of 1.
         bandwidth: By default the mean distance to the k-th neighbour. Implies `weighted`.
-        threads: By default, all cores.
-        progress: Show a bar on stderr. By default, only on a terminal.
-        memory_limit: Refuse a graph that needs more. By default, the machine's memory.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
+        memory_limit: The most memory to use, in bytes or as text such as ``"2GiB"``; by default
+            the machine's memory.
     """
     limit = limit_or_machine(memory_limit)
     with running(threads=threads, progress=progress, memory_limit=limit) as control:

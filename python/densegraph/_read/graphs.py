@@ -15,10 +15,10 @@ from .paths import PathLike, as_path, name_array
 
 def read(
     path: PathLike,
+    *,
     format: str | None = None,
     weight: Column | None = "auto",
     directed: bool = False,
-    *,
     duplicates: str = "max",
     columns: Iterable[Column] | None = None,
     delimiter: str | None = None,
@@ -46,8 +46,8 @@ def read(
         decimal: A table's decimal mark, ``"."`` or ``","``.
         header: Whether a table's first row names its columns.
         encoding: The code page of a text that is not UTF-8 or UTF-16, such as ``"cp1252"``.
-        threads: The number of threads; by default, one for each core.
-        progress: Show a progress bar; by default, on a terminal.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
 
     Raises:
         InputError: If the file is malformed, cut short or ambiguous. The message names the line,

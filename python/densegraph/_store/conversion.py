@@ -18,7 +18,6 @@ from .stored import open_store
 def convert(
     source: PathLike,
     target: PathLike,
-    memory_limit: int | str | None = "1GiB",
     *,
     format: str | None = None,
     weight: Column | None = "auto",
@@ -31,6 +30,7 @@ def convert(
     encoding: str | None = None,
     threads: int | None = None,
     progress: bool | None = None,
+    memory_limit: int | str | None = "1GiB",
 ) -> Graph:
     """Write the graph that `read` would return to a ``.dgraph`` file, without holding its edges.
 
@@ -41,7 +41,7 @@ def convert(
         source: Any file that `read` takes, whose other options mean the same here. Pajek, GML,
             GraphML and ``.npz`` files are read whole, whatever the limit.
         target: The file to write.
-        memory_limit: Bytes, or text such as ``"512MiB"``.
+        memory_limit: The most memory to use, in bytes or as text such as ``"2GiB"``.
 
     Returns:
         The new file, mapped.

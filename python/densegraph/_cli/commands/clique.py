@@ -54,7 +54,7 @@ def clique(
     graph = source.load(**run.options())
     found = max_clique(
         graph,
-        method,
+        method=method,
         vertex_weights=None if vertex_weights is None else _read_weights(vertex_weights, graph),
         target=target,
         alpha=alpha,

@@ -91,7 +91,7 @@ def cluster(
     found = find_clusters(
         graph,
         k,
-        method,
+        method=method,
         pinned=_pinned(pin, graph.names) if pin else None,
         restarts=restarts,
         speed=speed,

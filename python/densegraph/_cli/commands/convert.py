@@ -39,7 +39,7 @@ def convert(
     """
     with reading():
         graph = _store.convert(
-            source.path, to.target, memory_limit, **source.options(), **run.options()
+            source.path, to.target, **source.options(), **run.options(), memory_limit=memory_limit
         )
     facts = {
         "vertices": graph.num_vertices,

@@ -79,7 +79,7 @@ def density(
     found = forest_density(
         graph,
         (5 if neighbors is None else 50) if theta is None else theta,
-        method,
+        method=method,
         costs=costs,
         rtol=rtol,
         seed=seed,

@@ -8,7 +8,7 @@ import typer
 from ..._fit import fit_structures
 from ..command import command
 from ..console import note
-from ..options import Run, Seed, TimeLimit
+from ..options import MemoryLimit, Run, Seed, TimeLimit
 from ..report import Report
 from ..sources import PointSource
 
@@ -33,6 +33,7 @@ def fit(
     max_points: Annotated[int, typer.Option(help="Search among this many points.")] = 5000,
     seed: Seed = 0,
     time_limit: TimeLimit = None,
+    memory_limit: MemoryLimit = None,
 ) -> Report:
     """Find the lines, circles, planes or homographies among points with outliers.
 
@@ -53,6 +54,7 @@ def fit(
         max_points=max_points,
         seed=seed,
         time_limit=time_limit,
+        memory_limit=memory_limit,
         **run.options(),
     )
     if not found.converged:

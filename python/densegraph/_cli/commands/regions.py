@@ -44,7 +44,7 @@ def regions(
     found = dense_regions(
         table.points,
         int(keep) if keep > 1 and keep.is_integer() else keep,
-        bandwidth,
+        bandwidth=bandwidth,
         neighbors=neighbors,
         time_limit=time_limit,
         memory_limit=memory_limit,
