@@ -12,6 +12,11 @@ from densegraph._store.generator import PowerLaw
 
 from .harness import THREADS, section, table, timed
 
+#: The command and the environment that keep MPI ranks on this machine. The tests use them too.
+LAUNCHER = [str(Path(sys.executable).with_name("mpiexec")), "-launcher", "fork"]
+LAUNCHER += ["-hosts", "127.0.0.1", "-localhost", "127.0.0.1"]
+LOOPBACK = {"FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo", "UCX_TLS": "self,sm"}
+
 
 def _mapped_mib(path: str) -> float:
     """How much of a mapped file this process has touched."""
@@ -37,16 +42,13 @@ def _run_rank(path: str) -> None:
 def path(full: bool) -> None:
     """One thread a rank, on a mapped power-law graph."""
     edges = 100_000_000 if full else 5_000_000
-    launcher = [str(Path(sys.executable).with_name("mpiexec")), "-launcher", "fork"]
-    launcher += ["-hosts", "127.0.0.1", "-localhost", "127.0.0.1"]
-    local = os.environ | {"FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo", "UCX_TLS": "self,sm"}
     with tempfile.TemporaryDirectory() as folder:
         store = Path(folder) / "graph.dgraph"
         PowerLaw(edges // 100, edges).write(store, threads=THREADS)
         runs = []
         for ranks in (1, 2):
-            command = [*launcher, "-n", str(ranks), sys.executable, "-m", __name__, str(store)]
-            runs.append(json.loads(subprocess.check_output(command, env=local)))
+            command = [*LAUNCHER, "-n", str(ranks), sys.executable, "-m", __name__, str(store)]
+            runs.append(json.loads(subprocess.check_output(command, env=os.environ | LOOPBACK)))
         size = store.stat().st_size / 2**20
     assert runs[0][2:] == runs[1][2:]
     rows = [

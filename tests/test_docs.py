@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from benches.ranks import LOOPBACK
+
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -17,7 +19,7 @@ def examples(page):
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "Agg")
-    for name, value in {"FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo", "UCX_TLS": "self,sm"}.items():
+    for name, value in LOOPBACK.items():
         monkeypatch.setenv(name, value)
     names = {"__name__": "example"}
     for number, example in enumerate(examples(page), 1):

@@ -11,21 +11,21 @@ import numpy as np
 import pytest
 
 import densegraph as dg
+from benches.ranks import LAUNCHER, LOOPBACK
 from graphs import sparse_graph
 
-MPIEXEC = shutil.which("mpiexec", path=Path(sys.executable).parent)
-LOCAL = {"FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo", "UCX_TLS": "self,sm"}
 COMMAND = [sys.executable, "-m", "densegraph"]
 
-needs_mpi = pytest.mark.skipif(MPIEXEC is None, reason="the mpich package is not installed")
+needs_mpi = pytest.mark.skipif(
+    not shutil.which(LAUNCHER[0]), reason="the mpich package is not installed"
+)
 
 
 def mpiexec(*arguments):
-    command = [MPIEXEC, "-launcher", "fork", "-hosts", "127.0.0.1", "-localhost", "127.0.0.1"]
     # A hang would end in TimeoutExpired.
     return subprocess.run(
-        [*command, *map(str, arguments)],
-        env=os.environ | LOCAL,
+        [*LAUNCHER, *map(str, arguments)],
+        env=os.environ | LOOPBACK,
         capture_output=True,
         text=True,
         timeout=200,
