@@ -190,6 +190,36 @@ def test_a_bad_thread_count_is_refused(job, threads):
         job(PLAIN, threads=threads)
 
 
+@pytest.mark.parametrize(
+    ("function", "option", "value"),
+    [
+        (partial(dg.dense_path, PLAIN), "progress", "no"),
+        (partial(dg.forest_density, PLAIN), "costs", "no"),
+        (partial(dg.knn_graph, PLAIN, 2), "weighted", "no"),
+        (partial(dg.radius_graph, PLAIN, 2), "weighted", "no"),
+        (partial(dg.affinity_graph, PLAIN, k=2), "weighted", "no"),
+        (partial(dg.dense_path, PLAIN), "tol", 10**400),
+        (partial(dg.dense_path, PLAIN), "time_limit", np.ones(2)),
+        (partial(dg.dense_path, PLAIN), "checkpoint", "-"),
+        (dg.Graph(PLAIN).save, "path", "-"),
+        (partial(dg.geometric_schedule, 10), "include", 5),
+        (partial(dg.Graph.from_edges, [1], [2]), "weights", {5: 3}),
+        (dg.dense_regions, "points", "points.csv"),
+    ],
+)
+def test_an_option_of_the_wrong_kind_is_named(function, option, value):
+    with pytest.raises(dg.InputError, match=option):
+        function(**{option: value})
+
+
+def test_paths_may_start_at_the_home_folder(tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    dg.Graph(PLAIN).save("~/graph.dgraph")
+    dg.dense_path(dg.read("~/graph.dgraph"), checkpoint="~/run.npz")
+    assert {path.name for path in tmp_path.iterdir()} == {"graph.dgraph", "run.npz"}
+
+
 @every_job
 def test_results_are_frozen_and_print_on_one_line(job):
     result = job(WEIGHTED)

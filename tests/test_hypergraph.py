@@ -4,6 +4,7 @@ import itertools
 import pickle
 
 import numpy as np
+import pandas
 import pytest
 
 import densegraph as dg
@@ -32,12 +33,13 @@ def small(seed, weighted):
 def test_edges_are_cleaned_and_names_kept():
     edges = [["b", "a", "c"], ("c", "b", "a", "a"), {"d"}, ["a", "e"], []]
     h = dg.Hypergraph(edges, [1, 3, 5, 0, 1])
-    assert h.names.tolist() == ["b", "a", "c", "d", "e"]
-    assert (h.edges(), h.weights.tolist()) == ([("b", "a", "c")], [3])
+    assert h.names.tolist() == ["a", "b", "c", "d", "e"]
+    assert (h.edges(), h.weights.tolist()) == ([("a", "b", "c")], [3])
     assert dg.Hypergraph(edges, [1, 3, 5, 0, 1], duplicates="sum").weights.tolist() == [4]
     assert dg.Hypergraph([[10**12, 5, 7]]).names.tolist() == [5, 7, 10**12]
     assert dg.Hypergraph([[(0, 1), 2, "2"]]).edges() == [((0, 1), 2, "2")]
     assert dg.Hypergraph(np.array([[3, 1, 2]])) == dg.Hypergraph([[1, 2, 3]])
+    assert len({h, dg.Hypergraph(edges, [1, 3, 5, 0, 1])}) == 1
     assert dg.Hypergraph([]).num_vertices == 0
     assert pickle.loads(pickle.dumps(h)) == copy.deepcopy(h) == h != dg.Hypergraph(edges)
 
@@ -53,7 +55,8 @@ def test_edges_are_cleaned_and_names_kept():
         ([1, 2, 3], None, "edge 0 must be a collection"),
         (["abc"], None, "edge 0 must be a collection"),
         ([[[1], [2]]], None, "hashable"),
-        (np.array([[1, np.nan]]), None, "missing vertex"),
+        (np.array([[1, np.nan]]), None, "edge 0 has a missing vertex"),
+        ([["a", "b"], [pandas.NA, "c"]], None, "edge 1 has a missing vertex"),
         ("edges.hgr", None, "Hypergraph.read"),
         ({"e": [1, 2]}, None, "list of edges"),
     ],
@@ -117,7 +120,7 @@ def test_the_gradient_of_pairs_gives_the_path_of_the_graph():
         ("a.hgr.gz", "1 3 11\n2 1 2 3\n5\n0\n5", [(1, 2, 3)], [2]),
         ("a.txt", "# note\n30,10, 20\n10 40\n", [(10, 20, 30), (10, 40)], [1, 1]),
         ("a.csv", '\ufeffAnn Lee,"Bo, Jr",Cy,,\n', [("Ann Lee", "Bo, Jr", "Cy")], [1]),
-        ("a.csv", "Lee, Ann;Bo;Cy\n", [("Lee, Ann", "Bo", "Cy")], [1]),
+        ("a.csv", "Lee, Ann;Bo;Cy\n", [("Bo", "Cy", "Lee, Ann")], [1]),
         ("a.tsv", "Ann Lee\tBo\n", [("Ann Lee", "Bo")], [1]),
         ("a.txt", "007 7 x\n", [("007", "7", "x")], [1]),
     ],
@@ -159,7 +162,7 @@ def test_doubtful_lists_are_not_misread_in_silence(tmp_path):
     with pytest.warns(UserWarning, match="could be hMETIS"):
         assert dg.Hypergraph.read(path).num_edges == 3
     path.write_text("zoë,bo\n", "cp1252")
-    assert dg.Hypergraph.read(path, encoding="cp1252").edges() == [("zoë", "bo")]
+    assert dg.Hypergraph.read(path, encoding="cp1252").edges() == [("bo", "zoë")]
 
 
 def test_public_files(shared):

@@ -2,6 +2,7 @@ from collections import Counter
 
 import networkx as nx
 import numpy as np
+import pandas
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
@@ -56,3 +57,12 @@ def test_bad_labels_are_named(labels, message):
             measure(1 - np.eye(3), labels)
     with pytest.raises(dg.InputError, match=message):
         dg.purity(labels, [0, 0, 1])
+
+
+@pytest.mark.parametrize("measure", [dg.modularity, dg.normalized_cut])
+def test_a_mapping_or_series_of_labels_goes_by_name(measure):
+    g = dg.Graph.from_edges(list("abc"), list("bcd"))
+    labels = {"a": 0, "c": 1, "b": 0, "d": 1}
+    assert measure(g, labels) == measure(g, pandas.Series(labels)) == measure(g, [0, 0, 1, 1])
+    with pytest.raises(dg.InputError, match="no entry for vertex 'b'"):
+        measure(g, {"a": 0})

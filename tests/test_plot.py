@@ -122,6 +122,9 @@ def test_empty_results_give_empty_pictures(ax):
         (plot.clusters, (POINTS, [0]), "one entry for each"),
         (plot.density, (POINTS, ["a"] * 120), "numbers"),
         (plot.ranked, (POINTS,), "one entry for each"),
+        (plot.weight_curve, ([1, 2],), "densest_subgraphs"),
+        (plot.path, (POINTS, np.ones(120)), "dense_path"),
+        (plot.structures, (POINTS, np.ones(120)), "fit_structures"),
     ],
 )
 def test_a_mismatch_is_refused(ax, function, arguments, cause):

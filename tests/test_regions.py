@@ -55,7 +55,8 @@ def test_copies_count_as_density_and_do_not_split_regions():
 
 
 def test_a_handful_of_points():
-    assert dg.dense_regions([[0], [1]], 1.0).labels.tolist() == [0, 0]
+    for everything in (1.0, 1, 2, 2.0):
+        assert dg.dense_regions([[0], [1]], everything).labels.tolist() == [0, 0]
     found = dg.dense_regions([[0], [0.1], [0.2], [0.3], [50], [9], [9.1], [9.2]], 7)
     assert found.labels.tolist() == [0, 0, 0, 0, -1, 1, 1, 1]
 

@@ -13,7 +13,6 @@ import pytest
 from hypothesis import given
 
 import densegraph as dg
-from densegraph._store import open_store
 from densegraph._store.generator import PowerLaw
 from graphs import random_graph, small_graphs
 from oracles.dgraph import file_bytes, text_section
@@ -80,7 +79,7 @@ def test_the_version_1_fixture_still_reads():
 def test_names_come_back_with_their_types(path, names):
     graph = dg.Graph(nx.complete_graph(names))
     graph.save(path)
-    for opened in (dg.read(path), copy.deepcopy(open_store(path))):
+    for opened in (dg.read(path), copy.deepcopy(dg.read(path))):
         assert dg.max_clique(opened).vertices.tolist() == graph.names.tolist()
         assert repr(opened.names.tolist()) == repr(graph.names.tolist())
         assert pickle.loads(pickle.dumps(opened)) == graph

@@ -4,7 +4,6 @@ The file is a NumPy ``.npz`` archive, described in docs/checkpoints.md. It says 
 threads, ranks or memory, so a run resumes under any of them.
 """
 
-import os
 import time
 from pathlib import Path
 from typing import Any, Self, TypeAlias
@@ -13,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import InputError
-from ._files import check_target, replacing
+from ._files import PathLike, as_target, check_target, replacing
 from ._native.control import Control
 from ._native.replicator import Replicator
 
@@ -34,14 +33,13 @@ class Checkpoint:
         self._next_save = 0.0
 
     @classmethod
-    def at(cls, path: str | os.PathLike[str] | None, job: str, control: Control) -> Self | None:
+    def at(cls, path: PathLike | None, job: str, control: Control) -> Self | None:
         """The checkpoint of `job` in the user's file, if there is to be one."""
         if path is None:
             return None
-        if not isinstance(path, str | os.PathLike):
-            raise InputError(f"checkpoint must be a path, not {path!r}")
-        check_target(Path(path))
-        return cls(Path(path), job, control)
+        target = Path(as_target(path, "checkpoint"))
+        check_target(target)
+        return cls(target, job, control)
 
     def restore(self, dynamic: Replicator, notes: Notes, settings: list[float]) -> int:
         """Bring a fresh `dynamic` and `notes` to the saved state. Returns the steps done."""

@@ -37,9 +37,13 @@ def finite(name: str, value: object) -> float:
     """Check that `value` is a finite number."""
     if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Real):
         raise InputError(f"{name} must be a number, not {value!r}")
-    if not math.isfinite(value):
-        raise InputError(f"{name} must be finite, not {value}")
-    return float(value)
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise InputError(f"{name} must be finite, not {number}")
+    return number
 
 
 def positive(name: str, value: object) -> float:
@@ -48,6 +52,13 @@ def positive(name: str, value: object) -> float:
     if number <= 0:
         raise InputError(f"{name} must be positive, not {value}")
     return number
+
+
+def flag(name: str, value: object) -> bool:
+    """Check that `value` is true or false. The text ``"no"`` would otherwise count as true."""
+    if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
 
 
 def choice(name: str, value: object, options: Collection[str]) -> str:

@@ -1,28 +1,26 @@
 """The densest subgraphs of given sizes, and the one with the highest average degree."""
 
 import itertools
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _checks, _path
 from ._checkpoint import Checkpoint, Notes
 from ._errors import MemoryLimitError
+from ._files import PathLike
 from ._graph import Graph
 from ._native import densest as native
 from ._native.control import Control
-from ._results import VertexSet
+from ._results import Positions, VertexSet
 from ._runtime import Comm, from_first_rank, running, shared_seed
 from ._schedule import checked_sizes, geometric_schedule
 
 if TYPE_CHECKING:
     from ._hypergraph import Hypergraph
 
-Positions: TypeAlias = NDArray[np.uint32]
 #: The positions, the weight, the upper bound, and whether the two meet.
 Found: TypeAlias = tuple[Positions, float, float, bool]
 
@@ -163,7 +161,7 @@ def _job(
     g: Any,
     method: str,
     seed: int | None,
-    checkpoint: str | os.PathLike[str] | None,
+    checkpoint: PathLike | None,
     control: Control,
 ) -> _Job:
     return _Job(
@@ -180,7 +178,7 @@ def densest_subgraphs(
     sizes: Iterable[int],
     *,
     method: str = "auto",
-    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint: PathLike | None = None,
     seed: int | None = 0,
     threads: int | None = None,
     progress: bool | None = None,
@@ -221,7 +219,7 @@ def densest_subgraph(
     size: int | None = None,
     *,
     method: str = "auto",
-    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint: PathLike | None = None,
     seed: int | None = 0,
     threads: int | None = None,
     progress: bool | None = None,

@@ -1,11 +1,36 @@
-"""Writing a file so that a failure leaves the old one whole."""
+"""The user's paths, and writing a file so that a failure leaves the old one whole."""
 
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeAlias
 
 from ._errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def as_path(path: object) -> str:
+    """The path as text, with ``~`` expanded."""
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise InputError(f"expected a path, or '-' for standard input, not {type(path).__name__}")
+    text = os.fsdecode(path)
+    if "\0" in text or "\n" in text:
+        raise InputError("expected the path of a file, not its contents")
+    return os.path.expanduser(text)
+
+
+def as_target(path: object, name: str) -> str:
+    """Like `as_path`, for the argument `name` that says where to write."""
+    if not isinstance(path, str | bytes | os.PathLike) or as_path(path) == "-":
+        raise InputError(f"{name} must be the path of a file, not {path!r}")
+    return as_path(path)
+
+
+def same_file(a: PathLike, b: PathLike) -> bool:
+    """Whether both paths lead to one regular file."""
+    return os.path.isfile(a) and os.path.isfile(b) and os.path.samefile(a, b)
 
 
 def check_target(path: Path) -> None:
@@ -19,7 +44,7 @@ def check_target(path: Path) -> None:
 
 
 @contextmanager
-def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
+def replacing(target: PathLike) -> Iterator[Path]:
     """Yield a temporary path, which is renamed to `target` if the block succeeds.
 
     A device or a pipe cannot be replaced, so it is yielded itself.

@@ -1,5 +1,6 @@
 """Measures of a partition: against true classes, and against the graph."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,15 +8,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _checks
 from ._errors import InputError
-from ._graph import undirected
+from ._graph import in_order_of_names, undirected
 from ._native import reseed as native
+from ._results import Result
 from ._runtime import running
 
 
 def _numbered(name: str, labels: Any) -> tuple[NDArray[np.uint32], int]:
     """Number any labels from 0. Returns the numbers, and how many there are."""
     try:
-        values = np.asarray(getattr(labels, "labels", labels))
+        values = np.asarray(
+            getattr(labels, "labels", labels) if isinstance(labels, Result) else labels
+        )
         if values.ndim != 1:
             raise ValueError(f"its shape is {values.shape}")
         if (missing := np.flatnonzero(values != values)).size:
@@ -48,14 +52,18 @@ def purity(labels: ArrayLike, classes: ArrayLike) -> float:
 def _measure(g: Any, labels: Any, resolution: float, threads: int | None) -> tuple[float, float]:
     with running(threads=threads) as control:
         graph = undirected(g, control)
-        numbers, k = _numbered("labels", labels)
+        numbers, k = _numbered("labels", in_order_of_names("labels", labels, graph))
         if len(numbers) != graph.num_vertices:
             raise InputError(f"there are {len(numbers)} labels for {graph.num_vertices} vertices")
         return native.measure(control, graph._rows, numbers, k, resolution)
 
 
 def modularity(
-    g: Any, labels: ArrayLike, *, resolution: float = 1.0, threads: int | None = None
+    g: Any,
+    labels: ArrayLike | Mapping[Any, Any],
+    *,
+    resolution: float = 1.0,
+    threads: int | None = None,
 ) -> float:
     """The share of the weight that lies inside clusters, less the share expected by chance.
 
@@ -63,7 +71,7 @@ def modularity(
 
     Args:
         g: A `Graph`, or anything that `Graph` takes.
-        labels: The cluster of each vertex, in the order of ``g.names``.
+        labels: The cluster of each vertex, in the order of ``g.names`` or as a mapping from names.
         resolution: The factor of the expected share. Above 1 it favours smaller clusters.
         threads: The number of threads; by default all cores.
     """
@@ -72,14 +80,16 @@ def modularity(
     return _measure(g, labels, float(resolution), threads)[0]
 
 
-def normalized_cut(g: Any, labels: ArrayLike, *, threads: int | None = None) -> float:
+def normalized_cut(
+    g: Any, labels: ArrayLike | Mapping[Any, Any], *, threads: int | None = None
+) -> float:
     """The sum, over clusters, of the share of a cluster's edge weight that leaves it.
 
     Lower is better. A cluster without edges adds 0.
 
     Args:
         g: A `Graph`, or anything that `Graph` takes.
-        labels: The cluster of each vertex, in the order of ``g.names``.
+        labels: The cluster of each vertex, in the order of ``g.names`` or as a mapping from names.
         threads: The number of threads; by default all cores.
     """
     return _measure(g, labels, 1.0, threads)[1]

@@ -5,7 +5,6 @@ Dynamic", section 4.4: on a Gaussian graph, the path sheds outliers first.
 """
 
 import math
-import numbers
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -27,7 +26,7 @@ from ._schedule import geometric_schedule, linear_schedule
 #: The automatic bandwidth is the median distance to this neighbour.
 _NEIGHBORS = 20
 #: The kernel is cut at this many bandwidths, where it has fallen to 1e-4.
-_REACH = 3.0
+REACH = 3.0
 #: Past either limit, a kNN graph stands in for the graph of all pairs within reach.
 _MAX_DIM, _MAX_ARCS = 3, 1 << 27
 #: A region with fewer points joins the nearest other region among its neighbours.
@@ -78,7 +77,7 @@ def dense_regions(
 
     Args:
         points: One point a row.
-        keep: The share of the points to keep if it is a float, or their number if an integer.
+        keep: The share of the points to keep, or above 1 their number.
         bandwidth: The h of the weights exp(-d^2 / h^2). By default, the median distance from a
             point to its 20th neighbour.
         neighbors: Join each point to this many nearest. By default that is done, with 20, only in
@@ -112,13 +111,27 @@ def dense_regions(
         return Regions(labels, score, int(labels.max()) + 1, width, neighbors, converged)
 
 
+def graph_regions(graph: Graph, keep: float, control: Control) -> tuple[Indices, Floats]:
+    """Labels and scores without coordinates: a region is a component of the kept vertices."""
+    count = _kept_count(keep, graph.num_vertices)
+    score, _ = _score(graph, count, control)
+    kept = np.argsort(-score, kind="stable")[:count]
+    links = graph.to_scipy()[kept][:, kept].tocoo()
+    labels = np.full(graph.num_vertices, -1, dtype=np.int64)
+    labels[kept] = _from_the_largest(_components(links.row, links.col, count))
+    return labels, score
+
+
 def _kept_count(keep: object, n: int) -> int:
-    if isinstance(keep, numbers.Integral):
-        return _checks.integer("keep, as a number of points,", keep, 1, n)
-    share = _checks.finite("keep", keep)
-    if not 0 < share <= 1:
-        raise InputError(f"keep must be a share above 0 and at most 1, or an integer, not {keep}")
-    return max(1, round(share * n))
+    value = _checks.finite("keep", keep)
+    if 0 < value <= 1:
+        return max(1, round(value * n))
+    if not (1 < value <= n and value.is_integer()):
+        raise InputError(
+            f"keep must be a share above 0 and at most 1, or a whole number up to the {n} points, "
+            f"not {keep}"
+        )
+    return int(value)
 
 
 def _sites(table: Floats, control: Control) -> _Sites:
@@ -145,12 +158,12 @@ def _suits_a_radius(table: Floats, bandwidth: float, control: Control, tell: boo
     if dim > _MAX_DIM:
         return False
     sample = table[np.random.default_rng(0).choice(n, min(n, 3000), replace=False)]
-    pairs = join_within(as_points(sample), _REACH * bandwidth, control).num_edges
+    pairs = join_within(as_points(sample), REACH * bandwidth, control).num_edges
     arcs = 2 * pairs * (n / len(sample)) ** 2
     suits = arcs <= _MAX_ARCS and control.fits(int(14 * arcs))
     if tell and not suits:
         warn(
-            f"about {arcs / 2:.2g} pairs lie within {_REACH:g} bandwidths; "
+            f"about {arcs / 2:.2g} pairs lie within {REACH:g} bandwidths; "
             f"joining only each point's {_NEIGHBORS} nearest (set neighbors to choose)"
         )
     return suits
@@ -159,9 +172,9 @@ def _suits_a_radius(table: Floats, bandwidth: float, control: Control, tell: boo
 def _gaussian_graph(table: Floats, width: float, neighbors: int | None, control: Control) -> Graph:
     if neighbors is not None:
         return join_nearest(as_points(table), neighbors, control, width)
-    graph = join_within(as_points(table), _REACH * width, control, width)
+    graph = join_within(as_points(table), REACH * width, control, width)
     if graph.num_edges == 0:
-        raise InputError(f"no two points are within {_REACH:g} bandwidths of {width:g}; raise it")
+        raise InputError(f"no two points are within {REACH:g} bandwidths of {width:g}; raise it")
     return graph
 
 
@@ -196,9 +209,12 @@ def _regions(sites: _Sites, kept: Indices, bandwidth: float) -> Indices:
         crumbs, first = np.unique(labels[small[at[order]]], return_index=True)
         others = labels[sites.rows[small[at], ranks]][order[first]]
         labels = _components(crumbs, others, len(inside))[labels]
-    _, labels, sizes = np.unique(
-        labels[sites.of_point[kept]], return_inverse=True, return_counts=True
-    )
+    return _from_the_largest(labels[sites.of_point[kept]])
+
+
+def _from_the_largest(labels: Indices) -> Indices:
+    """The same groups, numbered from 0 by falling size."""
+    _, labels, sizes = np.unique(labels, return_inverse=True, return_counts=True)
     return np.argsort(np.argsort(-sizes, kind="stable"))[labels]
 
 

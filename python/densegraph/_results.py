@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Indices: TypeAlias = NDArray[np.int64]
+#: Positions as the extension takes and returns them.
+Positions: TypeAlias = NDArray[np.uint32]
 Floats: TypeAlias = NDArray[np.float64]
 Names: TypeAlias = NDArray[Any]
 

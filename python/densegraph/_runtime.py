@@ -55,11 +55,13 @@ def running(
             exchange = stack.enter_context(Exchange(comm))
         if threads is None:
             threads = max(1, default_threads() // (exchange.neighbours if exchange else 1))
-        if time_limit is not None and time_limit != math.inf:
+        if time_limit is not None and not (
+            isinstance(time_limit, float) and time_limit == math.inf
+        ):
             time_limit = _checks.positive("time_limit", time_limit)
         if progress is None:
             progress = sys.stderr is not None and sys.stderr.isatty()
-        if progress and (exchange is None or exchange.rank == 0):
+        if _checks.flag("progress", progress) and (exchange is None or exchange.rank == 0):
             from ._progress import Bar
 
             on_progress = stack.enter_context(Bar()).update

@@ -1,7 +1,7 @@
 """Schedules for the path: decreasing sizes, each a cap of 1/size on a vertex's mass."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from . import _checks
 from ._errors import InputError
@@ -35,17 +35,20 @@ def _ends(start: int, stop: int) -> tuple[int, int]:
 
 
 def _merged(sizes: Iterable[int], stop: int, include: Iterable[int]) -> list[int]:
-    extra = (_checks.integer("a size", size, 1) for size in include)
+    extra = (_checks.integer("a size", size, 1) for size in _listed("include", include))
     return sorted({*sizes, stop, *extra}, reverse=True)
+
+
+def _listed(name: str, sizes: Iterable[int]) -> Iterator[int]:
+    try:
+        return iter(sizes)
+    except TypeError:
+        raise InputError(f"{name} must be a list of sizes, not {sizes!r}") from None
 
 
 def checked_sizes(name: str, sizes: Iterable[int], num_vertices: int) -> list[int]:
     """Check that `sizes` lists numbers of vertices that the graph can supply."""
-    try:
-        items = iter(sizes)
-    except TypeError:
-        raise InputError(f"{name} must be a list of sizes, not {sizes!r}") from None
-    return [_checks.count("size", size, num_vertices) for size in items]
+    return [_checks.count("size", size, num_vertices) for size in _listed(name, sizes)]
 
 
 def checked_schedule(schedule: Iterable[int] | None, num_vertices: int) -> list[int]:

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._errors import InputError
-from ._graph import Graph, as_graph
+from ._fit import Structures
+from ._graph import Graph, as_graph, in_order_of_names
 from ._native.control import Control
 from ._neighbors.points import dense_points
 from ._path import DensePath
@@ -72,7 +73,7 @@ def cluster_adjacency(g: Any, labels: ArrayLike, *, ax: Axes | None = None) -> A
     """The adjacency matrix in order of cluster, each outlined. Vertices labelled -1 come last."""
     with running() as control:
         graph = as_graph(g, control)
-        groups, count = _groups(labels, graph.num_vertices)
+        groups, count = _groups(in_order_of_names("labels", labels, graph), graph.num_vertices)
         order = np.argsort(np.where(groups < 0, count, groups), kind="stable")
         ax = _matrix(graph, order, np.bincount(groups[groups >= 0]).tolist(), control, ax)
     ax.set_xlabel(f"vertices, in {count:,} cluster{'s' * (count != 1)}")
@@ -81,7 +82,9 @@ def cluster_adjacency(g: Any, labels: ArrayLike, *, ax: Axes | None = None) -> A
 
 def weight_curve(subgraphs: Iterable[VertexSet] | VertexSet, *, ax: Axes | None = None) -> Axes:
     """The weight found at each size, and the bound that no subgraph of that size can pass."""
-    found = [subgraphs] if isinstance(subgraphs, VertexSet) else list(subgraphs)
+    found: list[Any] = list(subgraphs) if np.iterable(subgraphs) else [subgraphs]
+    for one in found:
+        _check_result("subgraphs", one, VertexSet, "densest_subgraphs")
     rows = sorted((one.size, one.weight, one.upper_bound, one.optimal) for one in found)
     sizes, weights, bounds, proved = np.array(rows, dtype=float).reshape(-1, 4).T
     ax = _axes(ax)
@@ -102,6 +105,7 @@ def weight_curve(subgraphs: Iterable[VertexSet] | VertexSet, *, ax: Axes | None 
 
 def path(points: Any, dense_path: DensePath, *, ax: Axes | None = None) -> Axes:
     """The path's shrinking regions: each point coloured by the last size whose cluster held it."""
+    _check_result("dense_path", dense_path, DensePath, "dense_path")
     ax, places = _plane(points, ax)
     survival = _column("dense_path", dense_path.survival, len(places))
     sizes = np.array([len(places), *dense_path.schedule])
@@ -131,11 +135,12 @@ def clusters(points: Any, labels: ArrayLike, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def structures(points: Any, fit: Any, *, ax: Axes | None = None) -> Axes:
+def structures(points: Any, fit: Structures, *, ax: Axes | None = None) -> Axes:
     """Points coloured by the structure that they lie on, with any fitted lines or circles.
 
     Matches between two images are drawn at their place in the first.
     """
+    _check_result("fit", fit, Structures, "fit_structures")
     table = dense_points(points)
     ax = clusters(table[:, :2] if fit.model == "homography" else table, fit.labels, ax=ax)
     found = np.unique(fit.labels[fit.labels >= 0])
@@ -171,6 +176,11 @@ def _axes(ax: Axes | None) -> Axes:
     from matplotlib import pyplot
 
     return pyplot.subplots(layout="constrained")[1]
+
+
+def _check_result(name: str, value: object, kind: type, job: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must come from {job}, not be of type {type(value).__name__}")
 
 
 def _column(name: str, values: ArrayLike, count: int | None) -> NDArray[Any]:

@@ -16,7 +16,7 @@ from ._dominant import dominant_sets
 from ._errors import InputError
 from ._graph import Graph, undirected
 from ._neighbors import knn_graph, radius_graph
-from ._regions import _kept_count, _score, dense_regions
+from ._regions import REACH, dense_regions, graph_regions
 from ._results import Floats, Indices
 from ._runtime import default_threads, running
 
@@ -30,9 +30,6 @@ except ImportError as error:
     ) from error
 
 __all__ = ["DenseRegions", "DominantSetClustering", "IncresClustering"]
-
-#: The Gaussian kernel is cut at this many bandwidths, where it has fallen to 1e-4.
-_REACH = 3.0
 
 
 class _Clusterer(ClusterMixin, BaseEstimator):  # type: ignore[misc]
@@ -94,7 +91,7 @@ class _GraphClusterer(_Clusterer):
             width = _checks.positive("bandwidth", self.bandwidth)
         else:
             width = 1.0 if self.metric == "cosine" else _spread(data) or 1.0
-        return radius_graph(data, _REACH * width, bandwidth=width, **options)
+        return radius_graph(data, REACH * width, bandwidth=width, **options)
 
 
 def _spread(features: Any) -> float:
@@ -235,7 +232,7 @@ class DenseRegions(_Clusterer):
     """Regions of high density, of any shape, without the outliers. See `densegraph.dense_regions`.
 
     Args:
-        keep: The share of the samples to keep if it is a float, or their number if an integer.
+        keep: The share of the samples to keep, or above 1 their number.
         affinity: ``"rbf"``, or ``"precomputed"``, for which a region is a connected component of
             the samples that are kept.
         bandwidth: The h of the weights exp(-d^2 / h^2). By default it is taken from the data.
@@ -273,7 +270,8 @@ class DenseRegions(_Clusterer):
         data = self._validated(X)
         self.bandwidth_: float | None = None
         if isinstance(data, Graph):
-            self.labels_, self.scores_ = self._graph_regions(data)
+            with running(threads=self._threads(), time_limit=self.time_limit) as control:
+                self.labels_, self.scores_ = graph_regions(data, self.keep, control)
             return self
         neighbors = self.n_neighbors
         if neighbors is not None:
@@ -288,15 +286,3 @@ class DenseRegions(_Clusterer):
         )
         self.labels_, self.scores_, self.bandwidth_ = found.labels, found.score, found.bandwidth
         return self
-
-    def _graph_regions(self, graph: Graph) -> tuple[Indices, Floats]:
-        from scipy.sparse.csgraph import connected_components
-
-        count = _kept_count(self.keep, graph.num_vertices)
-        with running(threads=self._threads(), time_limit=self.time_limit) as control:
-            scores, _ = _score(graph, count, control)
-        kept = np.argsort(-scores, kind="stable")[:count]
-        _, parts = connected_components(graph.to_scipy()[kept][:, kept], directed=False)
-        labels = np.full(graph.num_vertices, -1, dtype=np.int64)
-        labels[kept] = np.argsort(np.argsort(-np.bincount(parts), kind="stable"))[parts]
-        return labels, scores

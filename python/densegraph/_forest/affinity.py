@@ -45,6 +45,7 @@ def affinity_graph(
         if (k is None) == (percentile is None):
             raise InputError("give either k or percentile, such as k=50 or percentile=95")
         table = as_points(points, metric)
+        weighted = _checks.flag("weighted", weighted)
         # Where all distances are equal there is no scale, and every edge weighs 1.
         bandwidth = (native.distance_deviation(control, table) or None) if weighted else None
         if k is not None:

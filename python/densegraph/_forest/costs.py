@@ -4,23 +4,24 @@ Everywhere else a weight of 0 means no edge. As a cost it would mean the stronge
 it is refused instead of being dropped.
 """
 
-import sys
 from typing import Any
 
 import numpy as np
 
 from .._errors import InputError
 from .._graph import Graph, as_graph, foreign
+from .._graph.matrices import is_sparse
 from .._graph.options import ReadOptions
 from .._native.control import Control
 
 
 def graph_of_costs(g: Any, control: Control) -> Graph:
     """Like `as_graph`, with an error for a listed arc whose cost is not positive."""
-    sparse = sys.modules.get("scipy.sparse")
-    if sparse is not None and sparse.issparse(g):
+    if is_sparse(g):
+        from scipy.sparse import coo_array
+
         if g.ndim == 2 and g.dtype.kind in "biuf":
-            matrix = sparse.coo_array(g, copy=True)
+            matrix = coo_array(g, copy=True)
             matrix.sum_duplicates()
             for at in np.flatnonzero((matrix.data <= 0) & (matrix.row != matrix.col))[:1]:
                 entry = f"entry ({matrix.row[at]}, {matrix.col[at]})"

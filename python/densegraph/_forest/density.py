@@ -100,15 +100,15 @@ def forest_density(
         threads=threads, progress=progress, time_limit=time_limit, memory_limit=limit, comm=comm
     ) as control:
         theta = _checks.positive("theta", theta)
-        _checks.choice("method", method, METHODS)
+        method, costs = _checks.choice("method", method, METHODS), _checks.flag("costs", costs)
         sampling = (
             _checks.positive("rtol", rtol),
             _checks.integer("max_samples", max_samples, 2, native.MAX_SAMPLES),
             shared_seed(control, seed),
         )
         graph = (graph_of_costs if costs else as_graph)(g, control)
-        found = native.density(control, graph._rows, theta, bool(costs), method, sampling)
-        _warn_of_underflow(*found.underflow, theta, bool(costs), graph.directed)
+        found = native.density(control, graph._rows, theta, costs, method, sampling)
+        _warn_of_underflow(*found.underflow, theta, costs, graph.directed)
         arc_use = None
         if found.arc_use is not None:
             offsets, targets, _ = graph._rows.arrays(control)

@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,10 +13,8 @@ from .._errors import InputError
 from .._native import graph as native
 from .._native import io
 from .._native.control import Control
-from .._results import Floats, Names
+from .._results import Floats, Names, Positions
 from .options import ReadOptions
-
-Positions = NDArray[np.uint32]
 
 
 class Origin(NamedTuple):
@@ -41,6 +39,11 @@ def objects(values: Sequence[Any]) -> Names:
     return np.fromiter(values, dtype=object, count=len(values))
 
 
+def name_array(names: NDArray[np.int64] | list[str] | None) -> Names | None:
+    """The names that a reader returned, as an array."""
+    return objects(names) if isinstance(names, list) else names
+
+
 def as_names(values: Any) -> Names:
     """A column of names: numbers in their own type, and anything else as objects."""
     if hasattr(values, "__array__"):
@@ -49,7 +52,7 @@ def as_names(values: Any) -> Names:
             raise InputError(f"vertex names must have one dimension, not the shape {array.shape}")
         if array.dtype.kind != "O":
             return array.astype(object) if array.dtype.kind in "UST" else array
-    elif isinstance(values, str | bytes) or not isinstance(values, Iterable):
+    elif isinstance(values, str | bytes | set | frozenset) or not isinstance(values, Iterable):
         raise InputError(f"expected a sequence of vertex names, not {type(values).__name__}")
     values = list(values)
     kinds = set(map(type, values))
@@ -68,37 +71,34 @@ def _is_missing(name: object) -> bool:
         return True
 
 
-def number(control: Control, sources: Names, targets: Names) -> tuple[Names, Positions]:
-    """The distinct names, sorted if they can be, and the positions of sources, then targets."""
-    # NumPy would join some pairs of types as floats, which cannot hold every integer.
-    common = (
-        np.result_type(sources, targets) if sources.dtype.kind == targets.dtype.kind else object
-    )
-    ends = np.concatenate([sources, targets], dtype=common)
+def number(control: Control, ends: Names, missing: Callable[[int], str]) -> tuple[Names, Positions]:
+    """The distinct names, sorted if they can be, and the position of each of `ends`.
+
+    `missing` gives the error's text for the index of an end that is `None` or NaN.
+    """
     if ends.dtype.kind in "iu" and len(ends) and 0 <= ends.min() <= ends.max() < 4 * len(ends):
         seen = np.zeros(int(ends.max()) + 1, dtype=bool)
         seen[ends] = True
         return np.flatnonzero(seen), (np.cumsum(seen, dtype=np.uint32) - np.uint32(1))[ends]
     if ends.dtype.kind in "iu" and ends.max(initial=0) < 2**63:
-        return io.number(control, ends.astype(np.int64, copy=False))
+        # The extension takes ids in pairs.
+        pairs = np.append(ends, ends[-1]) if len(ends) % 2 else ends
+        ids, ranks = io.number(control, pairs.astype(np.int64, copy=False))
+        return ids, ranks[: len(ends)]
     if ends.dtype.kind == "O":
         try:
             distinct = list(dict.fromkeys(ends))
         except TypeError as error:
             raise InputError(f"a vertex name must be hashable: {error}") from None
         if any(map(_is_missing, distinct)):
-            raise _missing_end(list(map(_is_missing, ends)).index(True), len(sources))
+            raise InputError(missing(list(map(_is_missing, ends)).index(True)))
         with contextlib.suppress(TypeError):
             distinct = sorted(distinct)
         return as_names(distinct), positions_in(distinct, ends)
-    if (missing := np.flatnonzero(ends != ends)).size:
-        raise _missing_end(int(missing[0]), len(sources))
+    if (gaps := np.flatnonzero(ends != ends)).size:
+        raise InputError(missing(int(gaps[0])))
     names, positions = np.unique(ends, return_inverse=True)
     return names, positions.astype(np.uint32)
-
-
-def _missing_end(at: int, count: int) -> InputError:
-    return InputError(f"edge {at % count} has no {'source' if at < count else 'target'}")
 
 
 def positions_in(names: Iterable[Any], ends: Iterable[Any]) -> Positions:
@@ -141,6 +141,8 @@ def build(
     sources, targets = map(np.ascontiguousarray, ends)
     values = None
     if weights is not None:
+        if isinstance(weights, str | bytes | set | frozenset | Mapping):
+            raise InputError(f"weights must be a sequence of numbers, not {type(weights).__name__}")
         if not hasattr(weights, "__array__") and isinstance(weights, Iterable):
             weights = objects(list(weights))
         weights = np.asarray(weights)
@@ -165,6 +167,12 @@ def from_ends(
     sources, targets = map(as_names, ends)
     if len(sources) != len(targets):
         raise InputError(f"there are {len(sources)} sources but {len(targets)} targets")
-    names, positions = number(control, sources, targets)
-    split = (positions[: len(sources)], positions[len(sources) :])
+    # NumPy would join some pairs of types as floats, which cannot hold every integer.
+    alike, count = sources.dtype.kind == targets.dtype.kind, len(sources)
+    names, positions = number(
+        control,
+        np.concatenate([sources, targets], dtype=None if alike else object),
+        lambda at: f"edge {at % count} has no {'source' if at < count else 'target'}",
+    )
+    split = (positions[:count], positions[count:])
     return build(control, names, split, weights, options, origin)

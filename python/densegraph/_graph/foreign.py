@@ -12,9 +12,9 @@ import numpy as np
 from .._errors import InputError, warn
 from .._native import io
 from .._native.control import Control
-from .._results import Names
+from .._results import Names, Positions
 from . import edges, matrices
-from .edges import Built, Origin, Positions
+from .edges import Built, Origin
 from .options import ReadOptions
 
 
@@ -26,7 +26,7 @@ def _is(obj: object, module: str, *classes: str) -> bool:
 
 def convert(control: Control, obj: Any, options: ReadOptions) -> Built:
     """The rows of anything that `Graph` takes."""
-    if _is(obj, "scipy.sparse", "sparray", "spmatrix"):
+    if matrices.is_sparse(obj):
         return matrices.from_sparse(control, obj, options)
     if _is(obj, "networkx", "Graph"):
         return _from_networkx(control, obj, options)

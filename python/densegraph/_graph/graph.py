@@ -1,13 +1,13 @@
 """The graph type."""
 
-import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import warn
+from .._errors import InputError, warn
+from .._files import PathLike
 from .._native import graph as native
 from .._native import io
 from .._native.control import Control
@@ -144,7 +144,7 @@ class Graph:
         arrays: Any = (values, indices, offsets.astype(indices.dtype))
         return scipy.sparse.csr_array(arrays, shape=(self.num_vertices,) * 2)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: PathLike) -> None:
         """Write a ``.dgraph`` file, which `densegraph.read` maps into memory at once."""
         from .._store import save
 
@@ -216,6 +216,20 @@ def adapted(obj: Any, options: ReadOptions, control: Control) -> Graph:
         matrices.refuse_columns(options)
         return obj
     return Graph._wrap(*_adapted(control, obj, options))
+
+
+def in_order_of_names(name: str, values: Any, graph: Graph) -> Any:
+    """The argument `name` with a value for each vertex. A mapping or a Series goes by its keys."""
+    if not hasattr(values, "items"):
+        return values
+    by_name = dict(values.items())
+    try:
+        return [by_name[vertex] for vertex in graph.names.tolist()]
+    except KeyError as error:
+        raise InputError(
+            f"{name} has no entry for vertex {error}; "
+            "give every name, or an array in the order of the graph's names"
+        ) from None
 
 
 def as_graph(obj: Any, control: Control) -> Graph:

@@ -1,5 +1,6 @@
 """Adjacency matrices, sparse and dense, turned into directed rows. The matrix is never changed."""
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,12 @@ from .options import ReadOptions
 _MAX_VERTICES = 2**31 - 1
 #: Entries of a dense matrix that are looked at in one step.
 _BLOCK = 1 << 22
+
+
+def is_sparse(obj: object) -> bool:
+    """Whether `obj` is a SciPy sparse matrix, without importing SciPy to find out."""
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and bool(sparse.issparse(obj))
 
 
 def refuse_columns(options: ReadOptions) -> None:

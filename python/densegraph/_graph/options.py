@@ -33,12 +33,12 @@ class ReadOptions:
         for name in ("format", "delimiter", "encoding"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} must be a text or None, not {getattr(self, name)!r}")
-        self.directed = _flag("directed", self.directed)
+        self.directed = _checks.flag("directed", self.directed)
         _checks.choice("duplicates", self.duplicates, ("max", "sum"))
         if self.weight is not None:
             self.weight = _column("weight", self.weight)
         if self.columns is not None:
-            if isinstance(self.columns, str) or not isinstance(self.columns, Iterable):
+            if isinstance(self.columns, str) or not np.iterable(self.columns):
                 raise InputError(f"columns must be a list of columns, not {self.columns!r}")
             self.columns = [_column("each of columns", column) for column in self.columns]
         if self.delimiter is not None:
@@ -48,18 +48,12 @@ class ReadOptions:
         if self.decimal is not None:
             _checks.choice("decimal", self.decimal, (".", ","))
         if self.header is not None:
-            self.header = _flag("header", self.header)
+            self.header = _checks.flag("header", self.header)
 
     @property
     def sums(self) -> bool:
         """Whether the weights of a repeated edge are added."""
         return self.duplicates == "sum"
-
-
-def _flag(name: str, value: object) -> bool:
-    if not isinstance(value, int | np.bool_) or value not in (0, 1):
-        raise InputError(f"{name} must be True or False, not {value!r}")
-    return bool(value)
 
 
 def _column(name: str, value: object) -> Column:

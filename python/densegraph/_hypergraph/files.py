@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from .. import _checks
 from .._errors import InputError, warn
+from .._files import PathLike
 from .._read import read_lines
 
 _HMETIS_NAME = re.compile(r"\.(hgr|hmetis)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
@@ -32,7 +33,7 @@ class _LineError(Exception):
     """The number of a line, and what is wrong with it."""
 
 
-def parse(path: str | os.PathLike[str], format: str | None, encoding: str | None) -> Listed:
+def parse(path: PathLike, format: str | None, encoding: str | None) -> Listed:
     """Read the edges of a file."""
     if format is not None:
         _checks.choice("format", format, ("hmetis", "lines"))

@@ -1,8 +1,6 @@
 """The hypergraph type."""
 
-import contextlib
 import itertools
-import numbers
 import os
 from collections.abc import Hashable, Iterable
 from typing import Any, Self
@@ -12,15 +10,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._errors import InputError
+from .._files import PathLike
 from .._graph import Graph
+from .._graph.edges import as_names, number
+from .._graph.matrices import is_sparse
 from .._native import graph as native_graph
 from .._native import hypergraph as native
 from .._native.control import Control
 from .._native.replicator import Replicator
-from .._results import Floats, Indices, Names, same
+from .._results import Floats, Indices, Names, Positions, same
 from .._runtime import running
 
-_Arrays = tuple[NDArray[np.uint64], NDArray[np.uint32], Floats]
+_Arrays = tuple[NDArray[np.uint64], Positions, Floats]
 
 
 class Hypergraph:
@@ -46,12 +47,12 @@ class Hypergraph:
         duplicates: str = "max",
     ) -> None:
         orders, pins = _flattened(edges)
-        self._build(*_numbered(pins), orders, weights, duplicates)
+        self._build(*_numbered(orders, pins), orders, weights, duplicates)
 
     @classmethod
     def read(
         cls,
-        path: str | os.PathLike[str],
+        path: PathLike,
         *,
         format: str | None = None,
         duplicates: str = "max",
@@ -69,14 +70,18 @@ class Hypergraph:
         from .files import parse
 
         listed, hypergraph = parse(path, format, encoding), cls.__new__(cls)
-        names, pins = _numbered(listed.pins, listed.declared)
+        if listed.declared is None:
+            names, pins = _numbered(listed.orders, listed.pins)
+        else:
+            names = np.arange(1, listed.declared + 1)
+            pins = np.array(listed.pins, dtype=np.uint32) - np.uint32(1)
         hypergraph._build(names, pins, listed.orders, listed.weights, duplicates)
         return hypergraph
 
     def _build(
         self,
         names: Names,
-        pins: NDArray[np.uint32],
+        pins: Positions,
         orders: ArrayLike,
         weights: ArrayLike | None,
         duplicates: str,
@@ -94,13 +99,16 @@ class Hypergraph:
         with running() as control:
             self._edges = native.Hypergraph(control, len(self._names), arrays, add)
 
+    def __hash__(self) -> int:
+        return hash((self.num_vertices, self.num_edges))
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Hypergraph):
             return NotImplemented
         return same(self.__getstate__(), other.__getstate__())
 
     def __repr__(self) -> str:
-        return f"Hypergraph({self.num_vertices} vertices, {self.num_edges} edges)"
+        return f"Hypergraph(num_vertices={self.num_vertices}, num_edges={self.num_edges})"
 
     @property
     def num_vertices(self) -> int:
@@ -151,11 +159,11 @@ class Hypergraph:
         """The weight of the edges that lie wholly among `positions`."""
         return self._edges.weight(control, positions.astype(np.uint32))
 
-    def _improve(self, control: Control, positions: NDArray[np.integer]) -> NDArray[np.uint32]:
+    def _improve(self, control: Control, positions: NDArray[np.integer]) -> Positions:
         """As many positions, increasing, to which no single swap adds weight."""
         return self._edges.improve(control, positions.astype(np.uint32))
 
-    def _peel(self, control: Control, size: int) -> NDArray[np.uint32]:
+    def _peel(self, control: Control, size: int) -> Positions:
         """The `size` positions that greedy peeling leaves, increasing."""
         return self._edges.peel(control, size)
 
@@ -168,13 +176,13 @@ def _flattened(edges: Any) -> tuple[ArrayLike, Any]:
     """The order of each edge, and all their vertices end to end."""
     if isinstance(edges, str | bytes | os.PathLike):
         raise InputError("edges must be collections of vertices; for a file, use Hypergraph.read")
-    if hasattr(edges, "tocsr"):
+    if is_sparse(edges):
         raise InputError("edges must be collections of vertices, not a sparse matrix")
     if hasattr(edges, "to_numpy"):
         edges = edges.to_numpy()
     if isinstance(edges, np.ndarray) and edges.ndim == 2:
         return np.full(len(edges), edges.shape[1]), np.asarray(edges).reshape(-1)
-    if not isinstance(edges, Iterable) or hasattr(edges, "items"):
+    if not np.iterable(edges) or hasattr(edges, "items"):
         raise InputError(f"edges must be a list of edges, not of type {type(edges).__name__}")
     orders: list[int] = []
     pins: list[Any] = []
@@ -188,29 +196,15 @@ def _flattened(edges: Any) -> tuple[ArrayLike, Any]:
     return orders, pins
 
 
-def _numbered(pins: Any, declared: int | None = None) -> tuple[Names, NDArray[np.uint32]]:
-    """The names, and the position of each pin. Numbers are sorted; others keep their order."""
-    if declared is not None:
-        return np.arange(1, declared + 1), np.array(pins, dtype=np.uint32) - np.uint32(1)
-    if isinstance(pins, np.ndarray):
-        if pins.dtype.kind in "iu":
-            names, positions = np.unique(pins, return_inverse=True)
-            return names, positions.astype(np.uint32)
-        pins = pins.tolist()
-    try:
-        distinct = list(dict.fromkeys(pins))
-    except TypeError as error:
-        raise InputError(f"a vertex name must be hashable: {error}") from None
-    if any(name is None or (isinstance(name, numbers.Real) and name != name) for name in distinct):
-        raise InputError("an edge has a missing vertex (None or NaN)")
-    if all(isinstance(name, numbers.Real) for name in distinct):
-        distinct.sort()
-    names = np.fromiter(distinct, dtype=object, count=len(distinct))
-    if all(isinstance(name, numbers.Integral) for name in distinct):
-        with contextlib.suppress(OverflowError):
-            names = names.astype(np.int64)
-    position = {name: at for at, name in enumerate(distinct)}
-    return names, np.fromiter(map(position.__getitem__, pins), dtype=np.uint32, count=len(pins))
+def _numbered(orders: ArrayLike, pins: Any) -> tuple[Names, Positions]:
+    """The names, as in a graph, and the position of each pin."""
+
+    def missing(pin: int) -> str:
+        edge = np.searchsorted(np.cumsum(orders), pin, side="right")
+        return f"edge {edge} has a missing vertex (None or NaN)"
+
+    with running() as control:
+        return number(control, as_names(pins), missing)
 
 
 def _weights(weights: ArrayLike | None, count: int) -> Floats:

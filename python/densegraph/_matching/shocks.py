@@ -57,7 +57,7 @@ def shock_cost(
 
 
 def _groups(shocks: _Shocks, name: str) -> dict[Hashable, Floats]:
-    if not isinstance(shocks, Iterable):
+    if not np.iterable(shocks):
         raise InputError(f"{name} must hold the shocks of each node, not {shocks!r}")
     groups = {}
     for node, rows in shocks.items() if isinstance(shocks, Mapping) else enumerate(shocks):

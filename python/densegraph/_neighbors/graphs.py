@@ -39,7 +39,7 @@ def join_nearest(
     if bandwidth is not None:
         bandwidth = _checks.positive("bandwidth", bandwidth)
     return Graph._wrap(
-        native.knn_graph(control, points, _checked_k(k, points), bool(weighted), bandwidth)
+        native.knn_graph(control, points, _checked_k(k, points), weighted, bandwidth)
     )
 
 
@@ -82,6 +82,7 @@ def knn_graph(
     """
     limit = limit_or_machine(memory_limit)
     with running(threads=threads, progress=progress, memory_limit=limit) as control:
+        weighted = _checks.flag("weighted", weighted)
         return join_nearest(as_points(points, metric), k, control, bandwidth, weighted)
 
 
@@ -102,6 +103,7 @@ def radius_graph(
     """
     limit = limit_or_machine(memory_limit)
     with running(threads=threads, progress=progress, memory_limit=limit) as control:
+        weighted = _checks.flag("weighted", weighted)
         if weighted and bandwidth is None and _checks.finite("radius", radius) > 0:
             bandwidth = radius
         return join_within(as_points(points, metric), radius, control, bandwidth)

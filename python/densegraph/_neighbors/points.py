@@ -1,6 +1,6 @@
 """The one place that checks a table of points and converts it for the kernels."""
 
-import sys
+import os
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .. import _checks
 from .._errors import InputError
+from .._graph.matrices import is_sparse
 from .._results import Floats
 
 METRICS = ("euclidean", "cosine")
@@ -31,7 +32,9 @@ def dense_points(points: Any, name: str = "points") -> Floats:
 
     The result may be the caller's own array: do not write to it.
     """
-    if _is_sparse(points):
+    if isinstance(points, str | os.PathLike):
+        raise InputError(f"{name} must be a table of real numbers, not a path; load the file first")
+    if is_sparse(points):
         points = points.toarray()
     if np.ma.is_masked(points):
         raise InputError(f"{name} has masked entries; fill or remove them")
@@ -52,7 +55,7 @@ def dense_points(points: Any, name: str = "points") -> Floats:
 def as_points(points: Any, metric: str = "euclidean") -> Points:
     """Check dense or sparse points and their metric."""
     cosine = _checks.choice("metric", metric, METRICS) == "cosine"
-    if not _is_sparse(points):
+    if not is_sparse(points):
         table = dense_points(points)
         return Points(table.reshape(-1), len(table), table.shape[1], None, cosine)
 
@@ -73,11 +76,6 @@ def as_points(points: Any, metric: str = "euclidean") -> Points:
         dim = len(used)
     pattern = (rows.indptr.astype(np.uint64), columns.astype(np.uint32))
     return Points(np.ascontiguousarray(rows.data), rows.shape[0], dim, pattern, cosine)
-
-
-def _is_sparse(points: Any) -> bool:
-    sparse = sys.modules.get("scipy.sparse")
-    return sparse is not None and bool(sparse.issparse(points))
 
 
 def _check_shape(shape: tuple[int, ...], name: str) -> None:

@@ -4,13 +4,13 @@ import os
 from collections.abc import Iterable
 
 from .._errors import InputError, warn
-from .._graph.edges import Origin
+from .._files import PathLike, as_path
+from .._graph.edges import Origin, name_array
 from .._graph.graph import SYMMETRIZED, Graph, adapted
 from .._graph.options import Column, ReadOptions
 from .._native import io
 from .._native.control import Control
 from .._runtime import running
-from .paths import PathLike, as_path, name_array
 
 
 def read(
@@ -86,9 +86,9 @@ def binary_format(path: str, stated: str | None) -> str | None:
 def _read_binary(control: Control, path: str, format: str, options: ReadOptions) -> Graph:
     content: object
     if format == "dgraph":
-        from .._store import open_store
+        from .._store import StoredGraph
 
-        content = open_store(path)
+        content = StoredGraph(path)
     else:
         from .npz import load_matrix
 

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from .._errors import warn
+from .._files import PathLike, as_path
+from .._graph.edges import name_array
 from .._graph.options import Column, ReadOptions
 from .._native import io
 from .._results import Floats, Names, Result
 from .._runtime import running
-from .paths import PathLike, as_path, name_array
 
 
 @dataclass(frozen=True, eq=False, repr=False)

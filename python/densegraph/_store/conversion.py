@@ -1,18 +1,17 @@
 """From a graph file of any size to a ``.dgraph`` file."""
 
-import os
 from collections.abc import Iterable
 
 from .._errors import InputError, warn
+from .._files import PathLike, as_path, as_target, same_file
 from .._graph import Graph
 from .._graph.graph import SYMMETRIZED
 from .._graph.matrices import refuse_columns
 from .._graph.options import Column, ReadOptions
 from .._native import store as native
 from .._read.graphs import binary_format, read
-from .._read.paths import PathLike, as_path
 from .._runtime import running
-from .stored import open_store
+from .stored import StoredGraph
 
 
 def convert(
@@ -54,11 +53,9 @@ def convert(
     options = ReadOptions(
         format, weight, directed, duplicates, columns, delimiter, decimal, header, encoding
     )
-    old, new = as_path(source), as_path(target)
-    if new == "-":
-        raise InputError("the target must be a file: a .dgraph file cannot be streamed")
+    old, new = as_path(source), as_target(target, "target")
     binary = binary_format(old, format)
-    if binary != "dgraph" and all(map(os.path.exists, (old, new))) and os.path.samefile(old, new):
+    if binary != "dgraph" and same_file(old, new):
         raise InputError(f"the source and the target are the same file, {new}")
     weights, symmetrized, messages = None, False, list[str]()
     with running(threads=threads, progress=progress, memory_limit=memory_limit) as control:
@@ -74,6 +71,6 @@ def convert(
             )
     for message in messages + [SYMMETRIZED] * symmetrized:
         warn(message)
-    graph = open_store(new)
+    graph = StoredGraph(new)
     graph._origin = graph._origin._replace(weight=weights)
     return graph

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._files import PathLike, as_path
 from .._native import store as native
-from .._read.paths import PathLike, as_path
 from .._results import Indices
 from .._runtime import running
 

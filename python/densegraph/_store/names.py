@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._graph.edges import as_names
+from .._graph.edges import as_names, objects
 from .._results import Names
 
 _INT64 = np.iinfo(np.int64)
@@ -51,7 +51,7 @@ def _plain(name: object) -> object:
 def decode(texts: list[str], is_json: bool, path: str) -> Names:
     """The inverse of `encode` for texts."""
     if not is_json:
-        return np.fromiter(texts, dtype=object, count=len(texts))
+        return objects(texts)
     try:
         return as_names([_name(json.loads(text)) for text in texts])
     except (ValueError, RecursionError) as error:

@@ -6,17 +6,17 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from .._files import PathLike, as_path, as_target
 from .._graph import Graph
 from .._graph.edges import Origin
 from .._native import store as native
-from .._read.paths import PathLike, as_path
 from .._results import Indices, Names
 from .._runtime import running
 from . import names
 
 
 class StoredGraph(Graph):
-    """Reads its names only when they are asked for, and for a result only those it needs."""
+    """Its rows are verified when a job first uses them, and only the names asked for are read."""
 
     def __init__(self, path: PathLike) -> None:
         self._path = as_path(path)
@@ -54,14 +54,9 @@ class StoredGraph(Graph):
         return object.__new__, (Graph,), self.__getstate__()
 
 
-def open_store(path: PathLike) -> Graph:
-    """Map a ``.dgraph`` file. Its rows are verified when a job first uses them."""
-    return StoredGraph(path)
-
-
 def save(graph: Graph, path: PathLike) -> None:
     """Replace the file at `path` with `graph` in one step, or fail and leave it as it was."""
     integers, texts = names.encode(graph._names)
     self_loops = graph._origin.self_loops or 0
     with running() as control:
-        native.save(control, graph._rows, as_path(path), self_loops, integers, texts)
+        native.save(control, graph._rows, as_target(path, "path"), self_loops, integers, texts)

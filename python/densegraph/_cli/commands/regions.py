@@ -43,7 +43,7 @@ def regions(
     table = source.load(run.threads)
     found = dense_regions(
         table.points,
-        int(keep) if keep > 1 and keep.is_integer() else keep,
+        keep,
         bandwidth=bandwidth,
         neighbors=neighbors,
         time_limit=time_limit,
