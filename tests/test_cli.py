@@ -1,23 +1,21 @@
 """What all commands share, and the densest and demo commands."""
 
 import csv
+import dataclasses
+import inspect
 import json
 import os
 import subprocess
 import sys
 
 import pytest
-from typer.testing import CliRunner
+import typer
 
-from densegraph._cli import build_app
-from densegraph._cli.command import COMMANDS
+import densegraph as dg
+from commands import APP, printed, run
 
-APP = build_app()
+COMMANDS = typer.main.get_command(APP).commands
 NAMES = ["=1+1", "[bold]b[/bold]", "c\x1b[31m", "Zoë"]
-
-
-def run(*arguments):
-    return CliRunner().invoke(APP, list(map(str, arguments)), catch_exceptions=False)
 
 
 @pytest.fixture
@@ -27,6 +25,73 @@ def edges(tmp_path):
     with (tmp_path / "edges.csv").open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows([("source", "target"), *pairs])
     return tmp_path / "edges.csv"
+
+
+@pytest.fixture
+def points(tmp_path):
+    rows = [f"p{at},{at / 7},{at / 3 + at % 2 / 100}" for at in range(20)]
+    (tmp_path / "points.csv").write_text("\n".join(["name,x,y", *rows]))
+    return tmp_path / "points.csv"
+
+
+@pytest.mark.parametrize(
+    ("command", "function"),
+    {
+        "densest": dg.densest_subgraph,
+        "clique": dg.max_clique,
+        "cliques": dg.top_cliques,
+        "dominant": dg.dominant_sets,
+        "density": dg.forest_density,
+        "cluster": dg.cluster,
+        "regions": dg.dense_regions,
+        "fit": dg.fit_structures,
+        "convert": dg.convert,
+    }.items(),
+)
+def test_flags_have_the_names_and_defaults_of_the_options(command, function):
+    flags = {flag.name: flag for flag in COMMANDS[command].params}
+    python_only = {"comm", "key", "pinned", "schedule"}
+    for name, option in inspect.signature(function).parameters.items():
+        if option.kind == option.KEYWORD_ONLY and name not in python_only:
+            assert f"--{name.replace('_', '-')}" in flags[name].opts
+            assert flags[name].required or flags[name].default == option.default, name
+
+
+@pytest.mark.parametrize(
+    ("arguments", "kind"),
+    [
+        (["dominant"], dg.DominantSets),
+        (["density"], dg.ForestDensity),
+        (["density", "--points"], dg.ForestDensity),
+        (["cluster", "-k", 2], dg.Clustering),
+        (["cluster", "-k", 2, "--points"], dg.Clustering),
+        (["regions"], dg.Regions),
+        (["fit", "-t", 0.1, "--hypotheses", 50], dg.Structures),
+    ],
+)
+def test_json_has_the_fields_of_the_result_and_the_users_names(edges, points, arguments, kind):
+    takes_points = bool({"--points", "regions", "fit"} & set(arguments))
+    found = printed(*arguments, points if takes_points else edges)
+    assert found.keys() == {
+        "names",
+        *(f.name for f in dataclasses.fields(kind) if f.name[0] != "_"),
+    }
+    assert ("p19" if takes_points else "Zoë") in found["names"]
+
+
+@pytest.mark.parametrize("command", [["density"], ["cluster", "-k", 2]])
+def test_points_refuse_options_that_do_not_suit_them(points, command):
+    assert "--neighbors must be from 1 to 19" in run(*command, points, "--neighbors", 20).stderr
+    assert "--directed is for a graph" in run(*command, points, "--points", "--directed").stderr
+
+
+def test_a_vertex_cannot_be_pinned_twice(edges):
+    assert "two clusters" in run("cluster", edges, "-k", 2, "--pin", "e=0", "--pin", "e=1").stderr
+
+
+def test_the_output_does_not_replace_the_input(edges):
+    before = edges.read_bytes()
+    assert run("densest", edges, "-o", edges).exit_code == 2 and edges.read_bytes() == before
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -44,11 +109,10 @@ def test_a_missing_file_is_one_line_and_status_2(command, tmp_path):
 
 
 def test_densest_as_json(edges):
-    result = run("densest", edges, "-k", 4, "-k", 5, "--json")
-    four, five = json.loads(result.stdout)
+    four, five = printed("densest", edges, "-k", 4, "-k", 5)
     assert sorted(four["vertices"]) == sorted(NAMES)
     assert (four["weight"], four["upper_bound"], four["gap"], five["weight"]) == (6, 6, 0, 7)
-    assert json.loads(run("densest", edges, "--json").stdout)[0]["average_degree"] == 3
+    assert printed("densest", edges)[0]["average_degree"] == 3
 
 
 def test_names_are_inert_on_the_terminal_and_in_a_spreadsheet(edges, tmp_path):
@@ -67,6 +131,7 @@ def test_names_are_inert_on_the_terminal_and_in_a_spreadsheet(edges, tmp_path):
         (["--memory-limit", "much"], "512MiB"),
         (["-o", "no/folder/out.csv"], "there is no folder"),
         (["--plot", "picture.doc"], ".png"),
+        (["-o", "-"], "--output must be the path of a file"),
     ],
 )
 def test_a_mistake_names_its_cause(edges, options, message):
@@ -107,5 +172,5 @@ def test_a_closed_pipe_is_quiet(edges):
 
 
 def test_the_demo_finds_what_it_planted():
-    found = json.loads(run("demo", "--json").stdout)
+    found = printed("demo")
     assert [row["planted_found"] >= 0.95 * row["size"] for row in found] == [True] * 3

@@ -207,7 +207,7 @@ def test_the_command_reports_counts_and_mistakes(tmp_path, target):
     source = write_lines(tmp_path / "edges", "abc", "bcc")
     done = subprocess.run([*COMMAND, source, target, "--json"], capture_output=True, check=True)
     report = json.loads(done.stdout)
-    assert (report["vertices"], report["edges"], report["self_loops_dropped"]) == (3, 2, 1)
+    assert (report["num_vertices"], report["num_edges"], report["self_loops_dropped"]) == (3, 2, 1)
     assert report["bytes"] == os.path.getsize(target)
     failed = subprocess.run(
         [*COMMAND, source, target, "--memory-limit", "lots"], capture_output=True

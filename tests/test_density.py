@@ -1,7 +1,4 @@
-import json
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -11,6 +8,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist, pdist, squareform
 
 import densegraph as dg
+from commands import printed, run
 from graphs import random_graph
 from oracles.forests import arc_weights, by_enumeration, by_inverse
 
@@ -264,26 +262,21 @@ def test_the_s_sets_have_a_peak_in_each_of_their_clusters(shared, name):
     assert sorted(cdist(peaks, centres[:, :2]).argmin(axis=1)) == list(range(15))
 
 
-def run_density(*arguments):
-    command = [sys.executable, "-m", "densegraph", "density", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True)
-
-
 def test_the_command_on_a_graph_of_costs(tmp_path):
     (tmp_path / "g.txt").write_text("a b 1\nb c 2\n")
-    found = json.loads(run_density(tmp_path / "g.txt", "--directed", "--costs", "--json").stdout)
+    found = printed("density", tmp_path / "g.txt", "--directed", "--costs")
     w = np.exp([-5, -10, -np.inf])
-    assert (found["vertices"], found["method"]) == (["a", "b", "c"], "exact")
+    assert (found["names"], found["method"]) == (["a", "b", "c"], "exact")
     np.testing.assert_allclose(found["density"], w / (1 + w))
     (tmp_path / "g.txt").write_text("a b 1\nb c 0\n")
-    refused = run_density(tmp_path / "g.txt", "--costs")
-    assert refused.returncode == 2 and "cost 0" in refused.stderr
+    refused = run("density", tmp_path / "g.txt", "--costs")
+    assert refused.exit_code == 2 and "cost 0" in refused.stderr
 
 
 def test_the_command_on_points(tmp_path):
     points = np.random.default_rng(0).random((1000, 2))
     np.savetxt(tmp_path / "p.csv", points, delimiter=",", header="x,y", comments="")
-    done = run_density(tmp_path / "p.csv", "--points", "--top", 1, "-o", tmp_path / "out.csv")
+    done = run("density", tmp_path / "p.csv", "--points", "--top", 1, "-o", tmp_path / "out.csv")
     expected = dg.forest_density(dg.affinity_graph(points, k=50), 50).density
     written = np.loadtxt(tmp_path / "out.csv", delimiter=",", skiprows=1)
     np.testing.assert_allclose(written[:, 1], expected)

@@ -1,7 +1,4 @@
-import json
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -9,6 +6,7 @@ import scipy.linalg
 from hypothesis import given
 
 import densegraph as dg
+from commands import printed
 from graphs import random_graph, small_graphs
 
 
@@ -99,6 +97,6 @@ def test_bad_options(option):
 
 def test_the_command_names_the_members(tmp_path):
     (tmp_path / "edges.txt").write_text("a b 2\nb c 2\nc a 2\nc d 1\nd e 1\n")
-    arguments = ["dominant", tmp_path / "edges.txt", "--json"]
-    printed = json.loads(subprocess.check_output([sys.executable, "-m", "densegraph", *arguments]))
-    assert [sorted(one["vertices"]) for one in printed["sets"]] == [["a", "b", "c"], ["d", "e"]]
+    arguments = ["dominant", tmp_path / "edges.txt"]
+    found = printed(*arguments)
+    assert [sorted(one["vertices"]) for one in found["sets"]] == [["a", "b", "c"], ["d", "e"]]

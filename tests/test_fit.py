@@ -1,13 +1,11 @@
-import json
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
 import densegraph as dg
+from commands import printed
 
 
 def wrong_share(truth, labels):
@@ -167,6 +165,6 @@ def test_the_faults_of_a_model_reach_its_author():
 
 def test_the_command_equals_the_function(tmp_path):
     np.savetxt(tmp_path / "points.csv", LINES, delimiter=",", header="x,y", comments="")
-    arguments = ["fit", tmp_path / "points.csv", "-t", "0.01", "--json"]
-    printed = json.loads(subprocess.check_output([sys.executable, "-m", "densegraph", *arguments]))
-    assert np.array_equal(printed["models"], dg.fit_structures(LINES, threshold=0.01).models)
+    arguments = ["fit", tmp_path / "points.csv", "-t", "0.01"]
+    found = printed(*arguments)
+    assert np.array_equal(found["models"], dg.fit_structures(LINES, threshold=0.01).models)

@@ -3,8 +3,6 @@
 import csv
 import io
 import json
-import subprocess
-import sys
 
 import networkx as nx
 import numpy as np
@@ -13,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import densegraph as dg
+from commands import run
 from densegraph._read import read_points
 from reading import edges, saved
 
@@ -270,13 +269,8 @@ def test_a_named_column_that_looks_like_a_label_or_an_id_warns(name, values):
         read_points(path)
 
 
-def info(*arguments):
-    command = [sys.executable, "-m", "densegraph", "info", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True)
-
-
 def test_info_counts_loops_and_names_the_weight_column():
-    done = info(saved("from,to,cost\na,b,2\nb,c,3\nc,a,1\nd,d,1\nc,c,1\n"), "--json")
+    done = run("info", saved("from,to,cost\na,b,2\nb,c,3\nc,a,1\nd,d,1\nc,c,1\n"), "--json")
     assert "4 vertices, 3 edges, weights from column 'cost'" in done.stderr
     facts = json.loads(done.stdout)
     expected = {"self_loops_dropped": 2, "isolated_vertices": 1, "max_core": 2, "max_weight": 3}
@@ -285,6 +279,6 @@ def test_info_counts_loops_and_names_the_weight_column():
 
 def test_the_command_line_suggests_its_own_flags():
     path = saved("1 2 -1\n")
-    done = info(path)
-    assert done.returncode == 2 and done.stderr.count("\n") == 1 and "--weight none" in done.stderr
-    assert info(path, "--weight", "none").returncode == 0
+    done = run("info", path)
+    assert done.exit_code == 2 and done.stderr.count("\n") == 1 and "--weight none" in done.stderr
+    assert run("info", path, "--weight", "none").exit_code == 0

@@ -1,12 +1,10 @@
-import json
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 
 import densegraph as dg
+from commands import printed
 
 
 def blobs(dim, seed=0):
@@ -87,6 +85,5 @@ def test_bad_input(points, options, message):
 def test_the_command_equals_the_function(tmp_path):
     points, _ = blobs(2)
     np.savetxt(tmp_path / "points.csv", points, delimiter=",", header="x,y", comments="")
-    arguments = ["regions", tmp_path / "points.csv", "--keep", "850", "--json"]
-    printed = subprocess.check_output([sys.executable, "-m", "densegraph", *arguments])
-    assert json.loads(printed)["labels"] == dg.dense_regions(points, 850).labels.tolist()
+    arguments = ["regions", tmp_path / "points.csv", "--keep", "850"]
+    assert printed(*arguments)["labels"] == dg.dense_regions(points, 850).labels.tolist()

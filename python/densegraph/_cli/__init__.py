@@ -1,18 +1,28 @@
 """The ``densegraph`` command."""
 
-import importlib
 import os
-import pkgutil
 import sys
 from typing import Annotated
 
 import typer
 
 from .._native import __version__
-from . import commands
-from .command import COMMANDS
+from .commands import clique, cluster, convert, demo, densest, density, dominant, fit, info, regions
 
-_ORDER = "info densest clique cliques dominant density cluster regions fit convert demo"
+#: In the order of the help.
+COMMANDS = (
+    info.info,
+    densest.densest,
+    clique.clique,
+    clique.cliques,
+    dominant.dominant,
+    density.density,
+    cluster.cluster,
+    regions.regions,
+    fit.fit,
+    convert.convert,
+    demo.demo,
+)
 
 
 def _print_version(asked: bool) -> None:
@@ -40,9 +50,7 @@ def _root(
 
 
 def build_app() -> typer.Typer:
-    """The application, with every module in `commands`."""
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}")
+    """The application, with all its commands."""
     app = typer.Typer(
         add_completion=False,
         no_args_is_help=True,
@@ -51,8 +59,8 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    for name in sorted(COMMANDS, key=_ORDER.split().index):
-        app.command(name)(COMMANDS[name])
+    for command in COMMANDS:
+        app.command()(command)
     return app
 
 

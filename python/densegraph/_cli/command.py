@@ -15,13 +15,12 @@ from typing import Annotated, Any
 import typer
 
 from .._errors import InputError
-from .._files import check_target
+from .._files import as_path, as_target, check_target, same_file
 from .console import mute, note
 from .report import Report, emit, load_plot
 
 Job = Callable[..., Report]
-
-COMMANDS: dict[str, Callable[..., None]] = {}
+Command = Callable[..., None]
 
 _JSON = Annotated[bool, typer.Option("--json", help="Print the whole result as JSON.")]
 _OUTPUT = Annotated[
@@ -31,10 +30,10 @@ _OUTPUT = Annotated[
 _PLOT = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the result (.png, .svg).")]
 
 
-def command(*, output: bool = True, plot: bool = True) -> Callable[[Job], Job]:
-    """Register a function under its own name. Its docstring is the help."""
+def command(*, output: bool = True, plot: bool = True) -> Callable[[Job], Command]:
+    """Make a command of the function's name. Its docstring is the help."""
 
-    def register(job: Job) -> Job:
+    def wrap(job: Job) -> Command:
         declared = inspect.signature(job).parameters.values()
         groups = {p.name: p.annotation for p in declared if _is_group(p.annotation)}
 
@@ -42,8 +41,9 @@ def command(*, output: bool = True, plot: bool = True) -> Callable[[Job], Job]:
             as_json = values.pop("as_json")
             table, picture = values.pop("output", None), values.pop("plot", None)
             with _reporting(values.get("mpi", False)) as writes:
-                for target in filter(None, (table, picture) if writes else ()):
-                    check_target(target)
+                if writes:
+                    table = _target("--output", table, values.get("path"))
+                    picture = _target("--plot", picture, values.get("path"))
                 if picture is not None:
                     load_plot(picture)
                 for name, group in groups.items():
@@ -63,11 +63,21 @@ def command(*, output: bool = True, plot: bool = True) -> Callable[[Job], Job]:
         parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in parameters]
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {p.name: p.annotation for p in parameters}
-        run.__doc__ = job.__doc__
-        COMMANDS[job.__name__] = run
-        return job
+        run.__name__, run.__doc__ = job.__name__, job.__doc__
+        return run
 
-    return register
+    return wrap
+
+
+def _target(flag: str, path: Path | None, source: str | None) -> Path | None:
+    """The file to write, checked before the work starts."""
+    if path is None:
+        return None
+    target = Path(as_target(str(path), flag))
+    check_target(target)
+    if source is not None and same_file(as_path(source), target):
+        raise InputError(f"{flag} would replace the input, {source}")
+    return target
 
 
 def _is_group(annotation: object) -> bool:

@@ -15,6 +15,10 @@ TimeLimit = Annotated[
     float | None,
     typer.Option(metavar="SECONDS", help="Return the best result found by then."),
 ]
+Points = Annotated[bool, typer.Option("--points", help="FILE is a table of points, not a graph.")]
+Metric = Annotated[
+    str | None, typer.Option(help="For points: euclidean or cosine.  [default: euclidean]")
+]
 MemoryLimit = Annotated[
     str | None,
     typer.Option(metavar="SIZE", help="Stay within this much memory, such as 2GiB."),

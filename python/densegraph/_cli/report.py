@@ -1,6 +1,7 @@
 """What a command found, and the forms in which it is written."""
 
 import csv
+import dataclasses
 import json
 import math
 import sys
@@ -14,6 +15,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._files import replacing
+from .._results import Result
 from .console import print_table
 
 #: Values converted to Python objects at a time, so that a huge result needs little memory.
@@ -25,7 +27,7 @@ class Report:
     """The result of a command.
 
     Attributes:
-        data: Everything, for ``--json``. Arrays are allowed.
+        data: Everything, for ``--json``. Arrays and results are allowed.
         columns: The header of the readable table.
         rows: Its rows. Keep them few: per-vertex values belong in `records`.
         records: The columns of the CSV file of ``-o``, by header.
@@ -37,6 +39,22 @@ class Report:
     rows: Iterable[Sequence[object]]
     records: Mapping[str, Sequence[Any] | np.ndarray[Any, Any]] | None = None
     draw: Callable[[Any, Any], object] | None = None
+
+
+def fields(result: Result) -> dict[str, Any]:
+    """The public fields of a result, which are the keys of its JSON."""
+    names = (field.name for field in dataclasses.fields(result))
+    return {name: getattr(result, name) for name in names if not name.startswith("_")}
+
+
+def facts_report(facts: Mapping[str, Any], records: Mapping[str, Any] | None = None) -> Report:
+    """A table with a row for each fact that is known."""
+    rows = [
+        (name.removeprefix("num_").replace("_", " "), value)
+        for name, value in facts.items()
+        if value is not None
+    ]
+    return Report(data=facts, columns=["property", "value"], rows=rows, records=records)
 
 
 def load_plot(path: Path) -> ModuleType:
@@ -81,6 +99,8 @@ def _plain(values: Any) -> Any:
 
 def _json_pieces(value: Any) -> Iterable[str]:
     """Strict JSON, in which a value that is not finite is null."""
+    if isinstance(value, Result):
+        value = fields(value)
     if isinstance(value, Mapping):
         yield "{"
         for at, (key, item) in enumerate(value.items()):

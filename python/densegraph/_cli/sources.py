@@ -7,12 +7,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, TypedDict
 
+import numpy as np
 import typer
 
+from .. import _checks
 from .._errors import InputError
 from .._graph import Graph
 from .._graph.options import Column
 from .._read import PointTable, read, read_points
+from .._results import Names
 from .console import note, preview
 
 _READING = "Reading the file"
@@ -163,8 +166,27 @@ class PointSource:
 
 def load_points(source: GraphSource | PointSource, threads: int | None = None) -> PointTable:
     """Read the file of either source as points, and summarise them on standard error."""
+    if isinstance(source, GraphSource):
+        for name in ("format", "weight", "directed", "duplicates"):
+            if getattr(source, name) != getattr(GraphSource, name):
+                raise InputError(f"--{name} is for a graph, not for points")
     with reading():
         table = read_points(source.path, **_table_options(source), threads=threads)
     skipped = f"; not used: {preview(table.skipped)}" if table.skipped else ""
     note(f"{source.path}: {len(table.points):,} points, columns {preview(table.columns)}{skipped}")
     return table
+
+
+def row_names(table: PointTable) -> Names:
+    """The names of the points, or their row numbers if the table has none."""
+    return np.arange(len(table.points)) if table.names is None else table.names
+
+
+def checked_neighbors(neighbors: int | None, default: int, table: PointTable) -> int:
+    """The value of ``--neighbors``. The default is lowered if there are too few points."""
+    others = len(table.points) - 1
+    if others < 1:
+        raise InputError(f"neighbours need at least 2 points, not {len(table.points)}")
+    if neighbors is None:
+        return min(default, others)
+    return _checks.integer("--neighbors", neighbors, 1, others)

@@ -1,6 +1,5 @@
 """``densegraph clique`` and ``densegraph cliques``."""
 
-import dataclasses
 import re
 from typing import Annotated
 
@@ -10,7 +9,7 @@ import typer
 from ..._clique import max_clique, top_cliques
 from ..._errors import InputError
 from ..._graph import Graph
-from ..._read.text import read_lines
+from ..._read import read_lines
 from ..command import command
 from ..console import note, preview
 from ..options import Run, Scale, Seed, TimeLimit
@@ -20,6 +19,7 @@ from ..sources import GraphSource
 Dynamic = Annotated[
     str | None, typer.Option(help="For the papers' methods: linear or exponential.")
 ]
+Kappa = Annotated[float | None, typer.Option(help="The rate of the exponential dynamic.")]
 
 _NAME_AND_WEIGHT = re.compile(r'"?(.+?)"?\s*[\s,;]\s*([^\s,;]+)')
 
@@ -38,7 +38,11 @@ def clique(
         typer.Option(metavar="FILE", help="Find the heaviest: a vertex and its weight a line."),
     ] = None,
     alpha: Annotated[float | None, typer.Option(help="The diagonal, for replicator.")] = None,
+    extractions: Annotated[
+        int | None, typer.Option(help="The cliques to extract, for enumerate.")
+    ] = None,
     dynamic: Dynamic = None,
+    kappa: Kappa = None,
     seed: Seed = 0,
     time_limit: TimeLimit = None,
 ) -> Report:
@@ -58,7 +62,9 @@ def clique(
         vertex_weights=None if vertex_weights is None else _read_weights(vertex_weights, graph),
         target=target,
         alpha=alpha,
+        extractions=extractions,
         dynamic=dynamic,
+        kappa=kappa,
         seed=seed,
         time_limit=time_limit,
         **run.options(),
@@ -66,7 +72,7 @@ def clique(
     )
     summary = (found.size, found.weight, found.upper_bound, found.optimal, found.status)
     return Report(
-        data=dataclasses.asdict(found),
+        data=found,
         columns=["size", "weight", "upper bound", "optimal", "status", "vertices"],
         rows=[(*summary, preview(found.vertices))],
         records={"vertex": found.vertices},
@@ -78,11 +84,12 @@ def clique(
 def cliques(
     source: GraphSource,
     run: Run,
-    k: Annotated[int, typer.Option("--count", "-k", help="How many cliques to find.")] = 10,
+    k: Annotated[int, typer.Option("-k", help="How many cliques to find.")] = 10,
     method: Annotated[
         str, typer.Option(help="auto, exact, or enumerate for the paper's method.")
     ] = "auto",
     dynamic: Dynamic = None,
+    kappa: Kappa = None,
     seed: Seed = 0,
     time_limit: TimeLimit = None,
 ) -> Report:
@@ -101,6 +108,7 @@ def cliques(
         method=method,
         directed=source.directed,
         dynamic=dynamic,
+        kappa=kappa,
         seed=seed,
         time_limit=time_limit,
         **run.options(),
@@ -109,14 +117,14 @@ def cliques(
     note(f"{len(found):,} found, {claim} {'all' if len(found) < k else 'the largest'}")
     members = [one.vertices for one in found] or [np.empty(0)]
     return Report(
-        data={"proved": found.proved, "cliques": [dataclasses.asdict(one) for one in found]},
+        data={"proved": found.proved, "cliques": found},
         columns=["clique", "size", "vertices"],
-        rows=[(rank, one.size, preview(one.vertices)) for rank, one in enumerate(found, 1)],
+        rows=[(rank, one.size, preview(one.vertices)) for rank, one in enumerate(found)],
         records={
-            "clique": np.repeat(np.arange(len(members)) + 1, list(map(len, members))),
+            "clique": np.repeat(np.arange(len(members)), list(map(len, members))),
             "vertex": np.concatenate(members),
         },
-        draw=lambda plot, ax: plot.ranked([one.size for one in found], ax=ax),
+        draw=lambda plot, ax: plot.ranked([one.size for one in found], ax=ax).set(ylabel="size"),
     )
 
 

@@ -1,29 +1,29 @@
 """``densegraph cluster``."""
 
-import dataclasses
 from typing import Annotated, Any
 
 import numpy as np
 import typer
 
 from ... import _checks
-from ..._cluster import METHODS
 from ..._cluster import cluster as find_clusters
 from ..._errors import InputError
 from ..._graph import Graph
 from ..._neighbors import knn_graph
+from ..._results import Indices, Names
 from ..command import command
 from ..console import note, preview
-from ..options import Run, Scale, Seed, TimeLimit
-from ..report import Report
-from ..sources import GraphSource, load_points
+from ..options import Metric, Points, Run, Scale, Seed, TimeLimit
+from ..report import Report, fields
+from ..sources import GraphSource, checked_neighbors, load_points
 
 _ROWS = 50
 _NEIGHBORS = 10
 
 
-def _pinned(pins: list[str], names: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
+def _pinned(pins: list[str], names: Names, k: int) -> Indices:
     """The array of known clusters that the ``NAME=CLUSTER`` texts stand for."""
+    k = _checks.count("k", k, len(names))
     labels, texts = np.full(len(names), -1), names.astype(str)
     for pin in pins:
         name, equals, number = pin.rpartition("=")
@@ -31,7 +31,10 @@ def _pinned(pins: list[str], names: np.ndarray[Any, Any]) -> np.ndarray[Any, Any
             raise InputError(f"--pin takes NAME=CLUSTER, such as alice=0, not {pin!r}")
         if not (found := texts == name).any():
             raise InputError(f"the pinned vertex {name!r} is not in the graph")
-        labels[found] = _checks.integer("a pinned label", int(number), 0)
+        label = _checks.integer(f"the cluster of {name!r}", int(number), 0, k - 1)
+        if not np.isin(labels[found], (-1, label)).all():
+            raise InputError(f"the vertex {name!r} is pinned to two clusters")
+        labels[found] = label
     return labels
 
 
@@ -40,18 +43,14 @@ def cluster(
     source: GraphSource,
     run: Run,
     scale: Scale,
-    k: Annotated[int, typer.Option("--clusters", "-k", help="The number of clusters.")],
+    k: Annotated[int, typer.Option("-k", help="The number of clusters.")],
     method: Annotated[str, typer.Option(help="auto, incres, multigrid or pcut.")] = "auto",
-    features: Annotated[
-        bool, typer.Option("--features", help="FILE is a table with one row for each item.")
-    ] = False,
+    points: Points = False,
     neighbors: Annotated[
         int | None,
-        typer.Option(help=f"Join each row of features to this many.  [default: {_NEIGHBORS}]"),
+        typer.Option(help=f"Join each point to this many others.  [default: {_NEIGHBORS}]"),
     ] = None,
-    metric: Annotated[
-        str | None, typer.Option(help="Compare features by euclidean (default) or cosine.")
-    ] = None,
+    metric: Metric = None,
     pin: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=CLUSTER", help="A vertex whose cluster is known; repeatable."),
@@ -61,26 +60,32 @@ def cluster(
     propagation: Annotated[
         str, typer.Option(help="How seeds grow: walk, diffusion, symmetric or pagerank.")
     ] = "walk",
+    alpha: Annotated[
+        float, typer.Option(help="The chance that the walk goes on, for pagerank and pcut.")
+    ] = 0.9,
+    tol: Annotated[
+        float, typer.Option(help="End a flat run when modularity rises by less than this share.")
+    ] = 0.001,
+    max_iterations: Annotated[int, typer.Option(help="The cap on a flat run.")] = 10_000,
     seed: Seed = 0,
     time_limit: TimeLimit = None,
 ) -> Report:
-    """Split a graph, or the rows of a table of features, into k clusters.
+    """Split a graph, or a table of points, into k clusters.
+
+    --neighbors and --metric imply --points.
 
     \b
     Examples:
       densegraph cluster edges.csv -k 10 -o labels.csv
-      densegraph cluster digits.csv --features -k 10 --plot digits.png
-      densegraph cluster words.csv --features --metric cosine --neighbors 5 -k 4
+      densegraph cluster digits.csv --points -k 10 --plot digits.png
+      densegraph cluster words.csv --points --metric cosine --neighbors 5 -k 4
     """
-    _checks.choice("--method", method, METHODS)
     table = None
-    if features or neighbors is not None or metric is not None:
+    if points or neighbors is not None or metric is not None:
         table = load_points(source, run.threads)
-        if neighbors is None:
-            neighbors = max(1, min(_NEIGHBORS, len(table.points) - 1))
         rows = knn_graph(
             table.points,
-            _checks.integer("--neighbors", neighbors, 1),
+            checked_neighbors(neighbors, _NEIGHBORS, table),
             metric=metric or "euclidean",
             memory_limit=scale.memory_limit,
             **run.options(),
@@ -92,10 +97,13 @@ def cluster(
         graph,
         k,
         method=method,
-        pinned=_pinned(pin, graph.names) if pin else None,
+        pinned=_pinned(pin, graph.names, k) if pin else None,
         restarts=restarts,
         speed=speed,
         propagation=propagation,
+        alpha=alpha,
+        tol=tol,
+        max_iterations=max_iterations,
         seed=seed,
         time_limit=time_limit,
         **run.options(),
@@ -106,7 +114,6 @@ def cluster(
     more = f"; the first {_ROWS} are listed" if k > _ROWS else ""
     note(f"{k:,} clusters by {found.method}: {measures}{ending}{more}")
     names, labels = graph.names, found.labels
-    fields = {field.name: getattr(found, field.name) for field in dataclasses.fields(found)}
 
     def draw(plot: Any, ax: Any) -> object:
         if table is None:
@@ -114,7 +121,7 @@ def cluster(
         return plot.clusters(table.points, labels, ax=ax)
 
     return Report(
-        data={**fields, "vertices": names},
+        data=fields(found) | {"names": names},
         columns=["cluster", "size", "vertices"],
         rows=[(c, size, preview(names[labels == c])) for c, size in enumerate(found.sizes[:_ROWS])],
         records={"vertex": names, "cluster": labels},

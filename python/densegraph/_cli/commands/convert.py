@@ -9,7 +9,7 @@ import typer
 from ... import _store
 from ..command import command
 from ..options import MemoryLimit, Run
-from ..report import Report
+from ..report import Report, facts_report
 from ..sources import GraphSource, reading
 
 
@@ -42,13 +42,12 @@ def convert(
             source.path, to.target, **source.options(), **run.options(), memory_limit=memory_limit
         )
     facts = {
-        "vertices": graph.num_vertices,
-        "edges": graph.num_edges,
+        "num_vertices": graph.num_vertices,
+        "num_edges": graph.num_edges,
         "directed": graph.directed,
         "weighted": graph.weighted,
         "weights_from": graph._origin.weight,
         "self_loops_dropped": graph._origin.self_loops,
         "bytes": os.path.getsize(os.path.expanduser(to.target)),
     }
-    rows = [(name.replace("_", " "), value) for name, value in facts.items() if value is not None]
-    return Report(data=facts, columns=["property", "value"], rows=rows)
+    return facts_report(facts)

@@ -10,19 +10,10 @@ from ..._densest import Subgraph, densest_subgraph, densest_subgraphs
 from ..command import command
 from ..console import preview
 from ..options import Run, Scale, Seed, TimeLimit
-from ..report import Report
+from ..report import Report, fields
 from ..sources import GraphSource
 
-_FIELDS = (
-    "size",
-    "weight",
-    "upper_bound",
-    "gap",
-    "optimal",
-    "converged",
-    "average_degree",
-    "vertices",
-)
+COLUMNS = ("size", "weight", "upper bound", "gap", "optimal")
 
 
 @command()
@@ -70,7 +61,7 @@ def densest(
             plot.adjacency(graph, found[0], ax=ax)
 
     return Report(
-        data=[{field: getattr(subgraph, field) for field in _FIELDS} for subgraph in found],
+        data=[fields(s) | {"gap": s.gap, "average_degree": s.average_degree} for s in found],
         columns=[*COLUMNS, "vertices"],
         rows=[(*summary(subgraph), preview(subgraph.vertices, 4)) for subgraph in found],
         records={
@@ -79,9 +70,6 @@ def densest(
         },
         draw=draw,
     )
-
-
-COLUMNS = ("size", "weight", "upper bound", "gap", "optimal")
 
 
 def summary(subgraph: Subgraph) -> tuple[object, ...]:

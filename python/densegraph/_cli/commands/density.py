@@ -10,12 +10,13 @@ import typer
 from ..._errors import InputError
 from ..._forest import affinity_graph, forest_density
 from ..._forest.costs import check_none_dropped
+from ..._graph import Graph
 from ..._read import read
 from ..command import command
 from ..console import note
-from ..options import Run, Scale, Seed, TimeLimit
-from ..report import Report
-from ..sources import GraphSource, load_points
+from ..options import Metric, Points, Run, Scale, Seed, TimeLimit
+from ..report import Report, fields
+from ..sources import GraphSource, checked_neighbors, load_points
 
 
 @command()
@@ -31,23 +32,23 @@ def density(
     costs: Annotated[
         bool, typer.Option("--costs", help="The weights are costs, not affinities.")
     ] = False,
-    points: Annotated[
-        bool, typer.Option("--points", help="FILE is a table of points, not a graph.")
-    ] = False,
+    points: Points = False,
     neighbors: Annotated[
         int | None, typer.Option(help="Join each point to this many others.  [default: 50]")
     ] = None,
     percentile: Annotated[
         float | None, typer.Option(help="Or join the pairs above this percentile of affinity.")
     ] = None,
+    metric: Metric = None,
     rtol: Annotated[float, typer.Option(help="Goal for the mean relative error.")] = 0.005,
+    max_samples: Annotated[int, typer.Option(help="The most forests to draw.")] = 1_000_000,
     top: Annotated[int, typer.Option(min=0, help="The densest vertices to print.")] = 10,
     seed: Seed = 0,
     time_limit: TimeLimit = None,
 ) -> Report:
     """Give each vertex or point its Sum-over-Forests density.
 
-    --neighbors and --percentile imply --points. Use -o or --json for every value.
+    --neighbors, --percentile and --metric imply --points. Use -o or --json for every value.
 
     \b
     Examples:
@@ -55,21 +56,23 @@ def density(
       densegraph density points.csv --points --plot density.png
     """
     table = None
-    if points or neighbors is not None or percentile is not None:
+    if points or (neighbors, percentile, metric) != (None, None, None):
         if costs:
             raise InputError("--costs is for a graph; points are joined by their affinities")
         if neighbors is not None and percentile is not None:
             raise InputError("give either --neighbors or --percentile, not both")
-        table = load_points(source, run.threads).points
-        if neighbors is None and percentile is None:
-            neighbors = min(50, max(len(table) - 1, 1))
-        graph = affinity_graph(
-            table,
+        table = load_points(source, run.threads)
+        if percentile is None:
+            neighbors = checked_neighbors(neighbors, 50, table)
+        rows = affinity_graph(
+            table.points,
             k=neighbors,
             percentile=percentile,
+            metric=metric or "euclidean",
             memory_limit=scale.memory_limit,
             **run.options(),
-        )
+        )._rows
+        graph = Graph._wrap(rows, table.names)
     else:
         graph = source.load(**run.options())
         if costs and os.path.isfile(source.path) and graph._origin.format != "dgraph":
@@ -82,6 +85,7 @@ def density(
         method=method,
         costs=costs,
         rtol=rtol,
+        max_samples=max_samples,
         seed=seed,
         time_limit=time_limit,
         **run.options(),
@@ -96,13 +100,14 @@ def density(
     densest = np.array(sorted(shown, key=lambda at: (-values[at], at))[:top], dtype=np.int64)
     columns = {"density": values, "std_error": found.std_error}
     names = graph.names
-    summary = ("method", "theta", "samples", "converged", "log_partition")
     return Report(
-        data={**{key: getattr(found, key) for key in summary}, "vertices": names, **columns},
+        data=fields(found) | {"names": names},
         columns=["vertex", "density", "std error"],
         rows=zip(*(column[densest].tolist() for column in (names, *columns.values())), strict=True),
         records={"vertex": names, **columns},
         draw=lambda plot, ax: (
-            plot.ranked(values, ax=ax) if table is None else plot.density(table, values, ax=ax)
+            plot.ranked(values, ax=ax)
+            if table is None
+            else plot.density(table.points, values, ax=ax)
         ),
     )

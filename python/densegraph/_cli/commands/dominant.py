@@ -9,7 +9,7 @@ from ..._dominant import dominant_sets
 from ..command import command
 from ..console import note, preview
 from ..options import Run, TimeLimit
-from ..report import Report
+from ..report import Report, fields
 from ..sources import GraphSource
 
 _SHOWN = 20
@@ -23,6 +23,7 @@ def dominant(
         int | None, typer.Option("--max-sets", "-k", help="Stop after this many sets.")
     ] = None,
     min_size: Annotated[int, typer.Option(help="Leave out smaller sets.")] = 2,
+    tol: Annotated[float, typer.Option(help="The relative payoff that counts as none.")] = 1e-7,
     time_limit: TimeLimit = None,
 ) -> Report:
     """Peel dense clusters (dominant sets) from a weighted graph, one after another.
@@ -34,7 +35,7 @@ def dominant(
     """
     graph = source.load(**run.options())
     found = dominant_sets(
-        graph, max_sets=max_sets, min_size=min_size, time_limit=time_limit, **run.options()
+        graph, max_sets=max_sets, min_size=min_size, tol=tol, time_limit=time_limit, **run.options()
     )
     if not found.converged:
         note("warning: the time limit or a cap on steps cut the search short")
@@ -43,10 +44,8 @@ def dominant(
     weights = np.zeros(graph.num_vertices)
     for one in found:
         weights[one.indices] = one.weights
-    fields = ("size", "cohesiveness", "vertices", "weights")
-    sets = [{field: getattr(one, field) for field in fields} for one in found]
     return Report(
-        data={"sets": sets, "converged": found.converged},
+        data=fields(found) | {"names": graph.names},
         columns=["set", "size", "cohesiveness", "vertices"],
         rows=[
             (number, one.size, one.cohesiveness, preview(one.vertices))

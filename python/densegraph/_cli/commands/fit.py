@@ -9,8 +9,8 @@ from ..._fit import fit_structures
 from ..command import command
 from ..console import note
 from ..options import MemoryLimit, Run, Seed, TimeLimit
-from ..report import Report
-from ..sources import PointSource
+from ..report import Report, fields
+from ..sources import PointSource, row_names
 
 _PARAMETERS = {
     "line": "a b c of ax + by + c = 0",
@@ -61,9 +61,9 @@ def fit(
         note("warning: the time limit or a cap on trials cut the search short")
     outliers, *sizes = np.bincount(found.labels + 1, minlength=found.num_structures + 1).tolist()
     texts = (" ".join(f"{value:.7g}" for value in params.flat) for params in found.models)
-    names = np.arange(len(table.points)) if table.names is None else table.names
+    names = row_names(table)
     return Report(
-        data=vars(found),
+        data=fields(found) | {"names": names},
         columns=["structure", "points", _PARAMETERS[model]],
         rows=[*zip(range(len(sizes)), sizes, texts, strict=True), ("outliers", outliers, None)],
         records={"point": names, "structure": found.labels, "residual": found.residuals},

@@ -1,5 +1,6 @@
 """``densegraph info``."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..._runtime import running
 from ..command import command
 from ..console import preview
 from ..options import Run
-from ..report import Report
+from ..report import Report, facts_report
 from ..sources import GraphSource
 
 
@@ -30,9 +31,8 @@ def info(source: GraphSource, run: Run) -> Report:
     graph = source.load(**run.options())
     with running(**run.options()) as control:
         facts, records = _describe(graph, control)
-    rows = [(name.replace("_", " "), value) for name, value in facts.items() if value is not None]
-    rows.append(("names", preview(graph.names, 5)))
-    return Report(data=facts, columns=["property", "value"], rows=rows, records=records)
+    report = facts_report(facts, records)
+    return replace(report, rows=[*report.rows, ("names", preview(graph.names, 5))])
 
 
 def _describe(graph: Graph, control: Control) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -43,8 +43,8 @@ def _describe(graph: Graph, control: Control) -> tuple[dict[str, Any], dict[str,
     sizes = np.bincount(components)
     facts = {
         "format": origin.format,
-        "vertices": n,
-        "edges": graph.num_edges,
+        "num_vertices": n,
+        "num_edges": graph.num_edges,
         "directed": graph.directed,
         "weighted": graph.weighted,
         "weights_from": origin.weight,
@@ -55,7 +55,7 @@ def _describe(graph: Graph, control: Control) -> tuple[dict[str, Any], dict[str,
         "average_degree": float(degrees.mean()) if n else 0.0,
         "max_degree": int(degrees.max(initial=0)),
         "max_core": int(cores.max(initial=0)),
-        "components": len(sizes),
+        "num_components": len(sizes),
         "largest_component": int(sizes.max(initial=0)),
     }
     records = {"vertex": graph.names, "degree": degrees, "core": cores, "component": components}

@@ -9,8 +9,8 @@ from ..._regions import dense_regions
 from ..command import command
 from ..console import note
 from ..options import MemoryLimit, Run, TimeLimit
-from ..report import Report
-from ..sources import PointSource
+from ..report import Report, fields
+from ..sources import PointSource, row_names
 
 _SHOWN = 20
 
@@ -55,9 +55,9 @@ def regions(
         note("warning: the time limit or the cap on iterations cut the path short")
     outliers, *sizes = np.bincount(found.labels + 1).tolist()
     rest = [(f"{len(sizes) - _SHOWN} more", sum(sizes[_SHOWN:]))] if len(sizes) > _SHOWN else []
-    names = np.arange(len(table.points)) if table.names is None else table.names
+    names = row_names(table)
     return Report(
-        data=vars(found),
+        data=fields(found) | {"names": names},
         columns=["region", "points"],
         rows=[*enumerate(sizes[:_SHOWN]), *rest, ("outliers", outliers)],
         records={"point": names, "region": found.labels, "score": found.score},
