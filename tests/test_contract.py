@@ -47,13 +47,25 @@ def test_the_suite_covers_every_function_that_takes_a_graph():
 def test_shared_options_have_one_default_and_are_keywords():
     defaults = {"threads": None, "progress": None, "seed": 0, "time_limit": None}
     defaults |= {"memory_limit": None, "comm": None}
-    for function in filter(inspect.isfunction, (getattr(dg, name) for name in dg.__all__)):
+    keywords = {*defaults, "format", "weight", "directed", "bandwidth"}
+    functions = filter(inspect.isfunction, (getattr(dg, name) for name in dg.__all__))
+    for function in (*functions, dg.Graph, dg.Graph.from_edges, dg.Hypergraph.read):
         for name, parameter in inspect.signature(function).parameters.items():
+            if name in keywords:
+                assert parameter.kind == parameter.KEYWORD_ONLY, (function, name)
             if name in defaults and (function, name) != (dg.convert, "memory_limit"):
-                assert (parameter.default, parameter.kind) == (
-                    defaults[name],
-                    parameter.KEYWORD_ONLY,
-                ), function
+                assert parameter.default == defaults[name], (function, name)
+
+
+def test_convert_takes_the_options_of_read():
+    _, *options = inspect.signature(dg.read).parameters.values()
+    assert list(inspect.signature(dg.convert).parameters.values())[2:-1] == options
+
+
+def test_only_the_listed_names_are_public_and_pickles_use_them():
+    assert {name for name in dir(dg) if name[0] != "_"} <= {*dg.__all__, "plot", "sklearn"}
+    for value in (dg.Graph(PLAIN), dg.max_clique(PLAIN), dg.InputError("the cause")):
+        assert b"densegraph._" not in pickle.dumps(value)
 
 
 def scipy_kinds(matrix):
@@ -176,6 +188,36 @@ def test_the_thread_count_does_not_show(job, graph):
 def test_a_bad_thread_count_is_refused(job, threads):
     with pytest.raises(dg.InputError, match="threads"):
         job(PLAIN, threads=threads)
+
+
+@pytest.mark.parametrize(
+    ("function", "option", "value"),
+    [
+        (partial(dg.dense_path, PLAIN), "progress", "no"),
+        (partial(dg.forest_density, PLAIN), "costs", "no"),
+        (partial(dg.knn_graph, PLAIN, 2), "weighted", "no"),
+        (partial(dg.radius_graph, PLAIN, 2), "weighted", "no"),
+        (partial(dg.affinity_graph, PLAIN, k=2), "weighted", "no"),
+        (partial(dg.dense_path, PLAIN), "tol", 10**400),
+        (partial(dg.dense_path, PLAIN), "time_limit", np.ones(2)),
+        (partial(dg.dense_path, PLAIN), "checkpoint", "-"),
+        (dg.Graph(PLAIN).save, "path", "-"),
+        (partial(dg.geometric_schedule, 10), "include", 5),
+        (partial(dg.Graph.from_edges, [1], [2]), "weights", {5: 3}),
+        (dg.dense_regions, "points", "points.csv"),
+    ],
+)
+def test_an_option_of_the_wrong_kind_is_named(function, option, value):
+    with pytest.raises(dg.InputError, match=option):
+        function(**{option: value})
+
+
+def test_paths_may_start_at_the_home_folder(tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    dg.Graph(PLAIN).save("~/graph.dgraph")
+    dg.dense_path(dg.read("~/graph.dgraph"), checkpoint="~/run.npz")
+    assert {path.name for path in tmp_path.iterdir()} == {"graph.dgraph", "run.npz"}
 
 
 @every_job

@@ -1,12 +1,10 @@
-import json
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 
 import densegraph as dg
+from commands import printed
 
 
 def blobs(dim, seed=0):
@@ -25,7 +23,7 @@ def test_precision_on_chameleon(shared, name, target):
     table = np.loadtxt(shared / f"data/points/chameleon_{name}", delimiter=",", skiprows=1)
     inlier = table[:, 2] > 0
     for bandwidth, slack in ((10, 0), (None, 0.005)):
-        kept = dg.dense_regions(table[:, :2], inlier.sum(), bandwidth).labels >= 0
+        kept = dg.dense_regions(table[:, :2], inlier.sum(), bandwidth=bandwidth).labels >= 0
         assert kept.sum() == inlier.sum() and inlier[kept].mean() >= target - slack
 
 
@@ -55,7 +53,8 @@ def test_copies_count_as_density_and_do_not_split_regions():
 
 
 def test_a_handful_of_points():
-    assert dg.dense_regions([[0], [1]], 1.0).labels.tolist() == [0, 0]
+    for everything in (1.0, 1, 2, 2.0):
+        assert dg.dense_regions([[0], [1]], everything).labels.tolist() == [0, 0]
     found = dg.dense_regions([[0], [0.1], [0.2], [0.3], [50], [9], [9.1], [9.2]], 7)
     assert found.labels.tolist() == [0, 0, 0, 0, -1, 1, 1, 1]
 
@@ -86,6 +85,5 @@ def test_bad_input(points, options, message):
 def test_the_command_equals_the_function(tmp_path):
     points, _ = blobs(2)
     np.savetxt(tmp_path / "points.csv", points, delimiter=",", header="x,y", comments="")
-    arguments = ["regions", tmp_path / "points.csv", "--keep", "850", "--json"]
-    printed = subprocess.check_output([sys.executable, "-m", "densegraph", *arguments])
-    assert json.loads(printed)["labels"] == dg.dense_regions(points, 850).labels.tolist()
+    arguments = ["regions", tmp_path / "points.csv", "--keep", "850"]
+    assert printed(*arguments)["labels"] == dg.dense_regions(points, 850).labels.tolist()

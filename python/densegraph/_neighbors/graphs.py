@@ -39,7 +39,7 @@ def join_nearest(
     if bandwidth is not None:
         bandwidth = _checks.positive("bandwidth", bandwidth)
     return Graph._wrap(
-        native.knn_graph(control, points, _checked_k(k, points), bool(weighted), bandwidth)
+        native.knn_graph(control, points, _checked_k(k, points), weighted, bandwidth)
     )
 
 
@@ -75,12 +75,14 @@ def knn_graph(
         metric: ``"euclidean"``, or ``"cosine"`` for one minus the cosine of the angle.
         weighted: Give an edge of length d the weight exp(-d^2 / bandwidth^2), instead of 1.
         bandwidth: By default the mean distance to the k-th neighbour. Implies `weighted`.
-        threads: By default, all cores.
-        progress: Show a bar on stderr. By default, only on a terminal.
-        memory_limit: Refuse a graph that needs more. By default, the machine's memory.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
+        memory_limit: The most memory to use, in bytes or as text such as ``"2GiB"``; by default
+            the machine's memory.
     """
     limit = limit_or_machine(memory_limit)
     with running(threads=threads, progress=progress, memory_limit=limit) as control:
+        weighted = _checks.flag("weighted", weighted)
         return join_nearest(as_points(points, metric), k, control, bandwidth, weighted)
 
 
@@ -101,6 +103,7 @@ def radius_graph(
     """
     limit = limit_or_machine(memory_limit)
     with running(threads=threads, progress=progress, memory_limit=limit) as control:
+        weighted = _checks.flag("weighted", weighted)
         if weighted and bandwidth is None and _checks.finite("radius", radius) > 0:
             bandwidth = radius
         return join_within(as_points(points, metric), radius, control, bandwidth)

@@ -4,21 +4,21 @@ import os
 from collections.abc import Iterable
 
 from .._errors import InputError, warn
-from .._graph.edges import Origin
+from .._files import PathLike, as_path
+from .._graph.edges import Origin, name_array
 from .._graph.graph import SYMMETRIZED, Graph, adapted
 from .._graph.options import Column, ReadOptions
 from .._native import io
 from .._native.control import Control
 from .._runtime import running
-from .paths import PathLike, as_path, name_array
 
 
 def read(
     path: PathLike,
+    *,
     format: str | None = None,
     weight: Column | None = "auto",
     directed: bool = False,
-    *,
     duplicates: str = "max",
     columns: Iterable[Column] | None = None,
     delimiter: str | None = None,
@@ -46,8 +46,8 @@ def read(
         decimal: A table's decimal mark, ``"."`` or ``","``.
         header: Whether a table's first row names its columns.
         encoding: The code page of a text that is not UTF-8 or UTF-16, such as ``"cp1252"``.
-        threads: The number of threads; by default, one for each core.
-        progress: Show a progress bar; by default, on a terminal.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
 
     Raises:
         InputError: If the file is malformed, cut short or ambiguous. The message names the line,
@@ -86,9 +86,9 @@ def binary_format(path: str, stated: str | None) -> str | None:
 def _read_binary(control: Control, path: str, format: str, options: ReadOptions) -> Graph:
     content: object
     if format == "dgraph":
-        from .._store import open_store
+        from .._store import StoredGraph
 
-        content = open_store(path)
+        content = StoredGraph(path)
     else:
         from .npz import load_matrix
 
