@@ -13,6 +13,17 @@ def random_graph(n, p, seed=0, weighted=False):
     return upper + upper.T
 
 
+def unequal_blocks(sizes, degree, mixing):
+    """A planted partition with classes of these sizes, and the class of each vertex."""
+    rng, classes = np.random.default_rng(0), np.repeat(np.arange(len(sizes)), sizes)
+    sources = np.arange(len(classes)).repeat(degree // 2)
+    firsts = np.cumsum(sizes) - sizes
+    targets = firsts[classes[sources]] + rng.integers(np.array(sizes)[classes[sources]])
+    stray = rng.random(len(sources)) < mixing
+    targets[stray] = rng.integers(len(classes), size=stray.sum())
+    return dg.Graph.from_edges(sources, targets), classes
+
+
 def sparse_graph(n, m, seed, weighted=False):
     rng = np.random.default_rng(seed)
     sources, targets = (n * rng.random((2, m)) ** 2).astype(int)

@@ -10,7 +10,7 @@ from mpi4py import MPI
 
 import densegraph as dg
 from densegraph import _checkpoint, _mpi
-from graphs import random_graph, sparse_graph
+from graphs import random_graph, sparse_graph, unequal_blocks
 
 comm = MPI.COMM_WORLD
 
@@ -36,6 +36,8 @@ def same_results():
     agree(dg.densest_subgraphs, small, [20, 300], method="path")
     agree(dg.cluster, small, 4, method="incres", speed=20)
     agree(dg.cluster, random_graph(200, 0.05), 3)
+    agree(dg.cluster, unequal_blocks([400, 50, 40], 10, 0.02)[0], 3, speed=50)
+    agree(dg.dense_path, random_graph(300, 0.9), [200, 50])
     agree(dg.forest_density, small, method="sampled")
     clique = dg.max_clique(random_graph(90, 0.7), comm=comm, threads=1)
     assert clique.optimal and clique.size == dg.max_clique(random_graph(90, 0.7)).size

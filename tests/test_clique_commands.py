@@ -27,6 +27,6 @@ def test_vertex_weights_come_from_a_file(tmp_path):
 
 def test_cliques_lists_all_there_are():
     found = printed("cliques", "g.txt", "-k", "5")
-    assert found["proved"] and [one["size"] for one in found["cliques"]] == [3, 2]
+    assert found["optimal"] and [one["size"] for one in found["cliques"]] == [3, 2]
     directed = printed("cliques", "g.txt", "--directed")["cliques"]
     assert [sorted(one["vertices"]) for one in directed] == [["a", "d"]]

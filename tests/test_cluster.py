@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 import densegraph as dg
 from densegraph._native.control import instruction_sets
-from graphs import random_graph, small_graphs
+from graphs import random_graph, small_graphs, unequal_blocks
 from oracles import reseeding
 
 METHODS = ["auto", "incres", "multigrid", "pcut"]
@@ -51,7 +51,7 @@ def assert_valid(found, k):
 def one_iteration(w, k, method, **options):
     """With one pin in each cluster, the first seeds are the pins. Returns them and the labels."""
     pinned = {vertex: vertex for vertex in range(k)}
-    found = dg.cluster(w, k, method, pinned=pinned, max_iterations=1, **options)
+    found = dg.cluster(w, k, method=method, pinned=pinned, max_iterations=1, **options)
     assert (found.iterations, found.converged) == (1, False)
     return np.eye(len(w), k), found.labels
 
@@ -77,7 +77,7 @@ def test_the_product_cut_follows_the_exact_gradient(k):
 @given(small_graphs(), st.sampled_from(METHODS), st.data())
 def test_any_graph_gives_k_clusters_numbered_by_size(w, method, data):
     k = data.draw(st.integers(1, len(w)))
-    found = dg.cluster(w, k, method, seed=data.draw(st.integers(0, 99)))
+    found = dg.cluster(w, k, method=method, seed=data.draw(st.integers(0, 99)))
     assert_valid(found, k)
     assert found.modularity == pytest.approx(dg.modularity(w, found.labels))
     assert found.normalized_cut == pytest.approx(dg.normalized_cut(w, found.labels))
@@ -90,9 +90,9 @@ def test_pins_hold_on_any_graph(w, method, data):
     pins = np.array(data.draw(st.lists(pin, min_size=len(w), max_size=len(w))))
     if (pins < 0).sum() < k - len(set(pins[pins >= 0])):
         with pytest.raises(dg.InputError, match="clusters empty"):
-            dg.cluster(w, k, method, pinned=pins)
+            dg.cluster(w, k, method=method, pinned=pins)
         return
-    labels = dg.cluster(w, k, method, pinned=pins).labels
+    labels = dg.cluster(w, k, method=method, pinned=pins).labels
     assert set(labels) == set(range(k))
     assert (labels == pins)[pins >= 0].all()
 
@@ -101,7 +101,7 @@ def test_pins_hold_on_any_graph(w, method, data):
 @pytest.mark.parametrize("weighted", [False, True])
 def test_planted_clusters_are_found(method, weighted):
     graph, classes = blocks(1500, 5, weighted=weighted)
-    found = dg.cluster(graph, 5, method, speed=20)
+    found = dg.cluster(graph, 5, method=method, speed=20)
     assert found.converged and dg.purity(found.labels, classes) > 0.99
 
 
@@ -113,20 +113,20 @@ def test_more_clusters_than_one_block_of_columns():
 @each_method
 def test_a_few_pins_name_the_clusters(method):
     graph, classes = blocks(1500, 5)
-    found = dg.cluster(graph, 5, method, pinned={v: 4 - v for v in range(5)}, speed=20)
+    found = dg.cluster(graph, 5, method=method, pinned={v: 4 - v for v in range(5)}, speed=20)
     assert (found.labels == 4 - classes).mean() > 0.99
 
 
 @each_method
 def test_components_get_clusters_and_crumbs_do_not(method):
-    assert dg.cluster(cliques(5, 5), 2, method).labels.tolist() == [0] * 5 + [1] * 5
-    labels = dg.cluster(cliques(5, 5, 1), 2, method).labels
-    assert_valid(dg.cluster(cliques(3, 3), 2, method), 2)
+    assert dg.cluster(cliques(5, 5), 2, method=method).labels.tolist() == [0] * 5 + [1] * 5
+    labels = dg.cluster(cliques(5, 5, 1), 2, method=method).labels
+    assert_valid(dg.cluster(cliques(3, 3), 2, method=method), 2)
     assert dg.purity(labels[:10], [0] * 5 + [1] * 5) == 1 and set(labels) == {0, 1}
 
     w = cliques(40, 40, 30, 2, 2, 1, 1)
     w[0, 40] = w[40, 0] = 1
-    labels = dg.cluster(w, 3, method).labels
+    labels = dg.cluster(w, 3, method=method).labels
     assert dg.purity(labels[:110], np.arange(110) // 40) == 1
     assert labels[110] == labels[111] and labels[112] == labels[113]
 
@@ -141,17 +141,17 @@ def test_auto_shares_clusters_between_components_by_their_structure():
 def test_small_and_degenerate_graphs(method):
     for graph in (ring(6), dg.Graph(cliques(3, 3)), dg.Graph(np.zeros((6, 6)))):
         for k in range(1, 7):
-            assert_valid(dg.cluster(graph, k, method), k)
+            assert_valid(dg.cluster(graph, k, method=method), k)
         for k in (0, 7):
             with pytest.raises(dg.InputError, match="k must be from 1 to"):
-                dg.cluster(graph, k, method)
-    assert_valid(dg.cluster(ring(100), 97, method, speed=50), 97)
+                dg.cluster(graph, k, method=method)
+    assert_valid(dg.cluster(ring(100), 97, method=method, speed=50), 97)
 
 
 @each_method
 def test_a_grid_is_cut_into_regions_and_not_into_its_two_colours(method):
     grid = sp.kronsum(path(30), path(30)).tocsr()
-    assert dg.cluster(grid, 2, method, speed=20).normalized_cut < 0.08
+    assert dg.cluster(grid, 2, method=method, speed=20).normalized_cut < 0.08
 
 
 @pytest.mark.parametrize(
@@ -159,7 +159,7 @@ def test_a_grid_is_cut_into_regions_and_not_into_its_two_colours(method):
 )
 def test_a_long_ring_is_cut_into_arcs(method, n):
     # The limit is far below an n x n array, and a walk underflows long before it is round.
-    found = dg.cluster(ring(n), 4, method, memory_limit="64MiB", speed=20)
+    found = dg.cluster(ring(n), 4, method=method, memory_limit="64MiB", speed=20)
     assert found.converged
     assert (found.labels != np.roll(found.labels, 1)).sum() == 4
 
@@ -169,7 +169,7 @@ def test_weights_decide_at_any_scale(method):
     classes = np.arange(40) % 2
     w = np.where(classes[:, None] == classes, 1.0, 0.01) * (1 - np.eye(40))
     for factor in (1e-310, 1, 1e308):
-        assert dg.purity(dg.cluster(w * factor, 2, method).labels, classes) == 1
+        assert dg.purity(dg.cluster(w * factor, 2, method=method).labels, classes) == 1
 
 
 def test_a_vertex_with_a_vanishing_weight_follows_its_neighbour():
@@ -181,10 +181,10 @@ def test_a_vertex_with_a_vanishing_weight_follows_its_neighbour():
 
 def test_diagonals_and_triangular_matrices():
     w = blocks(200, 4)[0].to_scipy().toarray()
-    expected = dg.cluster(w, 4, "multigrid")
-    assert dg.cluster(w + np.eye(200), 4, "multigrid") == expected
+    expected = dg.cluster(w, 4, method="multigrid")
+    assert dg.cluster(w + np.eye(200), 4, method="multigrid") == expected
     with pytest.warns(UserWarning):
-        assert dg.cluster(np.triu(w), 4, "multigrid") == expected
+        assert dg.cluster(np.triu(w), 4, method="multigrid") == expected
 
 
 @each_method
@@ -192,7 +192,7 @@ def test_one_seed_gives_one_result(method, monkeypatch):
     graph, _ = blocks(9000 if method == "multigrid" else 5000, 10, mixing=0.4, weighted=True)
 
     def run(**options):
-        return dg.cluster(graph, 10, method, max_iterations=3, restarts=2, **options)
+        return dg.cluster(graph, 10, method=method, max_iterations=3, restarts=2, **options)
 
     expected = run(threads=1)
     assert run(threads=1, seed=1) != expected
@@ -201,9 +201,22 @@ def test_one_seed_gives_one_result(method, monkeypatch):
         assert run(threads=threads) == expected
 
 
+@pytest.mark.parametrize("mixing", [0.02, 0.15])
+def test_auto_finds_classes_of_very_unequal_size(mixing):
+    graph, classes = unequal_blocks([900, 500, 90, 70, 60, 50, 40], 14, mixing)
+    found = dg.cluster(graph, 7, speed=50)
+    assert_valid(found, 7)
+    assert found.method == "merged" and found.converged
+    assert dg.purity(found.labels, classes) > 0.99 and dg.purity(classes, found.labels) > 0.99
+    assert dg.purity(classes, dg.cluster(graph, 7, method="multigrid").labels) < 0.99
+    assert dg.cluster(graph, 7, speed=50, threads=1) == found
+
+
 def test_restarts_keep_the_highest_modularity():
     graph, _ = blocks(600, 12, mixing=0.5)
-    found = [dg.cluster(graph, 12, "incres", restarts=r, max_iterations=30) for r in (1, 3, 9)]
+    found = [
+        dg.cluster(graph, 12, method="incres", restarts=r, max_iterations=30) for r in (1, 3, 9)
+    ]
     values = [one.modularity for one in found]
     assert values == sorted(values) and values[0] < values[-1]
 
@@ -211,7 +224,7 @@ def test_restarts_keep_the_highest_modularity():
 @each_method
 def test_a_time_limit_leaves_a_whole_partition(method):
     graph, _ = blocks(3000, 6)
-    found = dg.cluster(graph, 6, method, time_limit=1e-9)
+    found = dg.cluster(graph, 6, method=method, time_limit=1e-9)
     assert_valid(found, 6)
     assert not found.converged
 
@@ -227,7 +240,7 @@ def test_a_memory_limit_is_refused_with_one_that_works(tmp_path):
     # Flat reseeding makes no copy under the limit, and gives the same labels as with one.
     options = {"method": "incres", "max_iterations": 20}
     assert dg.cluster(mapped, 4, memory_limit=needed, **options) == dg.cluster(graph, 4, **options)
-    assert dg.cluster(mapped, 4, "multigrid") == dg.cluster(graph, 4, "multigrid")
+    assert dg.cluster(mapped, 4, method="multigrid") == dg.cluster(graph, 4, method="multigrid")
 
 
 @pytest.mark.parametrize(
@@ -269,7 +282,7 @@ def test_auto_on_public_data(shared, name, purity, method):
 def test_auto_keeps_a_large_class_whole(shared):
     w = sp.load_npz(shared / "data/clustering/tdt2.npz")
     classes = np.loadtxt(shared / "data/clustering/tdt2.labels.txt.gz", dtype=int)
-    found, even = dg.cluster(w, 30, restarts=1), dg.cluster(w, 30, "multigrid")
+    found, even = dg.cluster(w, 30, restarts=1), dg.cluster(w, 30, method="multigrid")
     assert_valid(found, 30)
     assert found.normalized_cut == pytest.approx(dg.normalized_cut(w, found.labels))
     assert dg.purity(found.labels, classes) > dg.purity(even.labels, classes) + 0.03
@@ -278,7 +291,7 @@ def test_auto_keeps_a_large_class_whole(shared):
 def test_crumbs_stay_whole_on_public_data(shared):
     w = sp.load_npz(shared / "data/clustering/citeseer-links.npz")
     _, components = connected_components(w)
-    labels = dg.cluster(w, 6, "multigrid").labels
+    labels = dg.cluster(w, 6, method="multigrid").labels
     giant = components == np.bincount(components).argmax()
     assert set(labels[giant]) == set(range(6))
     assert dg.purity(components[~giant], labels[~giant]) == 1
@@ -311,6 +324,6 @@ def test_the_command_on_features(tmp_path):
     points = np.random.default_rng(0).normal(size=(90, 4)) + 9 * (np.arange(90) % 3)[:, None]
     rows = [f"item{at}," + ",".join(map(str, point)) for at, point in enumerate(points)]
     (tmp_path / "table.csv").write_text("\n".join(["name,a,b,c,d", *rows]))
-    found = json.loads(command(tmp_path / "table.csv", "--features", "-k", 3, "--json").stdout)
-    assert found["vertices"][:2] == ["item0", "item1"]
+    found = json.loads(command(tmp_path / "table.csv", "--points", "-k", 3, "--json").stdout)
+    assert found["names"][:2] == ["item0", "item1"]
     assert dg.purity(found["labels"], np.arange(90) % 3) == 1

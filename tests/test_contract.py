@@ -47,7 +47,7 @@ def test_the_suite_covers_every_function_that_takes_a_graph():
 def test_shared_options_have_one_default_and_are_keywords():
     defaults = {"threads": None, "progress": None, "seed": 0, "time_limit": None}
     defaults |= {"memory_limit": None, "comm": None}
-    keywords = {*defaults, "format", "weight", "directed", "bandwidth"}
+    keywords = {*defaults, "format", "weight", "directed", "bandwidth", "method", "tol"}
     functions = filter(inspect.isfunction, (getattr(dg, name) for name in dg.__all__))
     for function in (*functions, dg.Graph, dg.Graph.from_edges, dg.Hypergraph.read):
         for name, parameter in inspect.signature(function).parameters.items():

@@ -79,6 +79,15 @@ def test_the_case_split_on_hubs_is_valid_and_beats_the_loads(weighted):
     assert beaten > 10
 
 
+def test_loads_that_are_balanced_in_blocks_bound_a_band_tightly():
+    """Each vertex is joined to the next 30, so a stretch of k has 30 k - 465 edges."""
+    sources = np.arange(4000).repeat(30)
+    graph = dg.Graph.from_edges(sources, sources + np.tile(np.arange(1, 31), 4000))
+    found = dg.densest_subgraph(graph, 3500, threads=3)
+    assert found.weight == 30 * 3500 - 465 <= found.upper_bound <= 30 * 3500
+    assert dg.densest_subgraph(graph, 3500, threads=1) == found
+
+
 def test_weights_that_span_many_magnitudes_keep_the_bound_valid():
     for seed in range(20):
         matrix = random_graph(10, 0.6, seed, weighted=True) ** 40

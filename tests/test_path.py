@@ -98,6 +98,21 @@ def test_one_result_at_any_thread_count_instruction_set_and_memory(weighted, mon
         assert dg.dense_path(graph, schedule) == expected
 
 
+def test_rows_that_are_runs_give_the_path_of_any_other_order():
+    rng = np.random.default_rng(0)
+    reach = rng.integers(1, 90, 900)
+    gaps = np.subtract.outer(np.arange(900), np.arange(900))
+    band = (gaps > 0) & (gaps <= reach[:, None]) & (gaps <= 40 + np.arange(900) // 20)
+    matrix, order = band | band.T, rng.permutation(900)
+    schedule = [600, 300, 150, 80, 40]
+    path = dg.dense_path(matrix, schedule)
+    shuffled = dg.dense_path(matrix[np.ix_(order, order)], schedule)
+    assert path.iterations == shuffled.iterations
+    np.testing.assert_allclose(path.survival[order], shuffled.survival, atol=1e-6)
+    for limit in (140_000, 220_000, 300_000):
+        assert dg.dense_path(dg.Graph(matrix), schedule, memory_limit=limit) == path
+
+
 def test_isolated_vertices_fill_a_simplex_that_the_edges_cannot():
     path = dg.dense_path(sp.coo_array(([1, 1], ([3, 7], [7, 3])), shape=(10, 10)))
     assert path.converged and path.members(1).tolist() == [3, 7]

@@ -38,6 +38,12 @@ def test_adjacency_shows_members_then_their_closest_neighbours(ax):
     assert ax.patches[0].get_width() == 4
 
 
+def test_a_hub_with_thousands_of_neighbours_among_the_members_comes_first(ax):
+    star = dg.Graph.from_edges(np.zeros(3000, dtype=int), np.arange(1, 3001))
+    plot.adjacency(star, np.arange(1, 3001), ax=ax)
+    assert ax.get_xlabel() == "3,000 members, then 1 neighbours"
+
+
 def test_a_large_matrix_is_averaged_in_order_of_cluster(ax):
     matrix, labels = random_graph(800, 0.05), np.tile([1, -1, 0, 0], 200)
     plot.cluster_adjacency(matrix, labels, ax=ax)

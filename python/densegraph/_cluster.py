@@ -4,32 +4,21 @@ Bresson, Hu, Laurent, Szlam and von Brecht, "An Incremental Reseeding Strategy f
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks
-from ._cluster_merging import merged
 from ._errors import InputError
 from ._graph import Graph, undirected
 from ._native import reseed as native
-from ._native.control import Control
 from ._results import Indices, Result
 from ._runtime import Comm, running, shared_seed
 
-__all__ = ["Clustering", "cluster"]
-
 METHODS = ("auto", "incres", "multigrid", "pcut")
 PROPAGATIONS = ("walk", "diffusion", "symmetric", "pagerank")
-
-# "auto" also merges this many pieces for each cluster, if the mean conductance leaves enough to
-# gain. The limits keep the copy of the arcs and the matrix of the pieces small.
-_PIECES = 4
-_CONDUCTANCE = 0.05
-_MAX_MERGED_EDGES = 2_000_000
-_MAX_MERGED_CLUSTERS = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +32,8 @@ class Clustering(Result):
         k: The number of clusters.
         modularity: Higher is better; see `modularity`.
         normalized_cut: Lower is better; see `normalized_cut`.
-        method: The method that found the labels. For ``"auto"``, the one that it chose.
+        method: The method that found the labels. ``"auto"`` chooses ``"multigrid"`` or
+            ``"incres"``, or ``"merged"`` for clusters of very unequal size.
         iterations: The iterations of the run that was chosen, on all its levels.
         converged: False if ``max_iterations`` or the time limit ended the work.
     """
@@ -105,53 +95,22 @@ def _pins(graph: Graph, pinned: Mapping[Any, int] | ArrayLike | None, k: int) ->
     return labels.astype(np.uint32)
 
 
-def _run(control: Control, graph: Graph, pins: NDArray[np.uint32], options: Options) -> Clustering:
-    numbers, modularity, cut, multigrid, iterations, converged = native.cluster(
-        control, graph._rows, pins, options
-    )
-    method = options.method
-    if method == "auto":
-        method = "multigrid" if multigrid else "incres"
-    labels = numbers.astype(np.int64)
-    sizes = np.bincount(labels).astype(np.int64, copy=False)
-    return Clustering(labels, sizes, options.k, modularity, cut, method, iterations, converged)
-
-
-def _or_unequal(control: Control, graph: Graph, found: Clustering, options: Options) -> Clustering:
-    """`found`, or clusters of unequal size if modularity less mean conductance prefers those."""
-    k, n, edges = found.k, graph.num_vertices, graph.num_edges
-    if not (
-        found.converged
-        and found.normalized_cut / k > _CONDUCTANCE
-        and k <= min(_MAX_MERGED_CLUSTERS, n // (10 * _PIECES))
-        and edges <= _MAX_MERGED_EDGES
-        and control.fits(400 * n + 128 * edges + 64 * (_PIECES * k) ** 2)
-    ):
-        return found
-    finer = options._replace(k=_PIECES * k, method="multigrid", restarts=None)
-    pieces = _run(control.holding(8 * n), graph, _pins(graph, None, k), finer)
-    labels = merged(graph, pieces.labels.astype(np.uint32), k)
-    modularity, cut = native.measure(control, graph._rows, labels.astype(np.uint32), k, 1.0)
-    if modularity - cut / k <= found.modularity - found.normalized_cut / k:
-        return replace(found, converged=pieces.converged)
-    sizes = np.bincount(labels).astype(np.int64, copy=False)
-    return replace(
-        pieces, labels=labels, sizes=sizes, k=k, modularity=modularity, normalized_cut=cut
-    )
+def _default_speed(method: str) -> float:
+    return 2.5 if method == "incres" else 5.0
 
 
 def cluster(
     g: Any,
     k: int,
-    method: str = "auto",
     *,
+    method: str = "auto",
     pinned: Mapping[Any, int] | ArrayLike | None = None,
     restarts: int | None = None,
-    speed: float = 5.0,
+    speed: float | None = None,
     propagation: str = "walk",
     alpha: float = 0.9,
     tol: float = 0.001,
-    max_iterations: int = 10_000,
+    max_iterations: int = 20_000,
     seed: int | None = 0,
     threads: int | None = None,
     progress: bool | None = None,
@@ -159,7 +118,7 @@ def cluster(
     memory_limit: int | str | None = None,
     comm: Comm | None = None,
 ) -> Clustering:
-    """Split the graph into `k` clusters of comparable size with few edges between them.
+    """Split the graph into `k` clusters with few edges between them.
 
     Args:
         g: A `Graph`, or anything that `Graph` takes.
@@ -167,26 +126,28 @@ def cluster(
         method: ``"incres"`` reseeds the whole graph, and is the most robust to noise.
             ``"multigrid"`` reseeds a hierarchy of coarser graphs, and is the fastest. ``"pcut"``
             grows seeds along the gradient of the product cut. ``"auto"`` takes the best of several
-            multigrid runs, and of flat ones if the graph is noisy.
+            multigrid runs, and of flat ones if the graph is noisy. Those favour clusters of like
+            size, so it also tries unequal ones.
         pinned: Known clusters, from 0 to ``k - 1``: a mapping from vertex names, or an array over
             all vertices with -1 where the cluster is not known.
         restarts: The number of independent runs, of which the best is kept. By default 1, or for
             ``"auto"`` as many as are cheap.
         speed: Each iteration of a flat run adds this many seeds for every 10,000 vertices. Lower
-            is slower and purer; the paper uses 1 and 5.
+            is slower and purer; the paper uses 1 and 5. The default is 2.5 for ``"incres"``,
+            which is for noisy graphs, and otherwise 5.
         propagation: How seeds grow: ``"walk"`` (W D^-1), ``"diffusion"`` (D^-1 W), ``"symmetric"``
             (D^-1/2 W D^-1/2) or ``"pagerank"``. ``"pcut"`` has its own.
         alpha: The chance that the walk goes on, for ``"pagerank"`` and ``"pcut"``.
         tol: A flat run has converged when seeding 5% more of the vertices raises the modularity by
             less than this share. With 0 it runs for `max_iterations`.
         max_iterations: The cap on the iterations of a flat run.
-        seed: One seed gives one result at any thread count; `None` draws a fresh one.
-        threads: The most threads to use; by default, every core.
-        progress: Whether to show progress; by default, if stderr is a terminal.
-        time_limit: The seconds after which the best partition so far is returned.
-        memory_limit: Bytes, or text such as ``"512MiB"``. Coarse levels that do not fit are
-            skipped, which can change the result.
-        comm: An mpi4py communicator, on all of whose ranks this call is made.
+        seed: The seed of the random choices; `None` draws one.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
+        time_limit: Seconds after which the best partition so far is returned.
+        memory_limit: The most memory to use, in bytes or as text such as ``"2GiB"``.
+            Coarse levels that do not fit are skipped, which can change the result.
+        comm: An mpi4py communicator whose ranks all make this call and share the work.
     """
     with running(
         threads=threads,
@@ -202,7 +163,7 @@ def cluster(
             method=_checks.choice("method", method, METHODS),
             propagation=_checks.choice("propagation", propagation, PROPAGATIONS),
             alpha=_checks.positive("alpha", alpha),
-            speed=_checks.positive("speed", speed),
+            speed=_checks.positive("speed", _default_speed(method) if speed is None else speed),
             tol=_checks.finite("tol", tol),
             max_iterations=_checks.integer("max_iterations", max_iterations, 1),
             restarts=None if restarts is None else _checks.integer("restarts", restarts, 1),
@@ -215,8 +176,9 @@ def cluster(
         if method == "pcut" and propagation != "walk":
             raise InputError("method 'pcut' has its own propagation; use 'incres' to choose one")
         pins = _pins(graph, pinned, options.k)
-        found = _run(control, graph, pins, options)
-        # Where flat reseeding won, the graph is too noisy for the pieces to be pure.
-        if method == "auto" and found.method == "multigrid" and pinned is None:
-            return _or_unequal(control, graph, found, options)
-        return found
+        numbers, modularity, cut, origin, iterations, converged = native.cluster(
+            control, graph._rows, pins, options
+        )
+    labels = numbers.astype(np.int64)
+    sizes = np.bincount(labels).astype(np.int64, copy=False)
+    return Clustering(labels, sizes, options.k, modularity, cut, origin, iterations, converged)

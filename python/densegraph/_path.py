@@ -4,21 +4,20 @@ Liu, Latecki and Yan, "Revealing Cluster Structure of Graph by Path Following Re
 Dynamic", Algorithm 2.
 """
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _checks
 from ._checkpoint import Checkpoint, Notes
 from ._errors import InputError
+from ._files import PathLike
 from ._graph import Graph, undirected
 from ._native.control import Control
 from ._native.replicator import Replicator
-from ._results import Floats, Indices, Result
+from ._results import Floats, Indices, Positions, Result
 from ._runtime import Comm, from_first_rank, running
 from ._schedule import checked_schedule
 
@@ -50,15 +49,16 @@ class DensePath(Result):
     iterations: tuple[int, ...]
     converged: bool
     # The vertices that joined or left at each step. Clusters are nearly nested, so this is O(n).
-    _changes: tuple[NDArray[np.uint32], ...]
+    _changes: tuple[Positions, ...]
 
     def members(self, size: int) -> Indices:
         """The positions of the cluster at `size`, which must be in the schedule.
 
         The cluster holds every vertex with a mass of at least 1/n, and at least `size` vertices.
         """
+        size = _checks.integer("size", size, 0)
         if size not in self.schedule:
-            near = sorted(self.schedule, key=lambda s: abs(s - _checks.finite("size", size)))[:2]
+            near = sorted(self.schedule, key=lambda step: abs(step - size))[:2]
             raise InputError(f"size {size} is not in the schedule; the nearest are {near}")
         inside = np.ones(len(self.survival), dtype=bool)
         for changed in self._changes[: self.schedule.index(size) + 1]:
@@ -120,12 +120,11 @@ def follow(
         max_iterations=max_iterations,
         checkpoint=checkpoint,
     ):
-        cluster, before, inside = dynamic.cluster(size), notes["inside"], np.zeros(n, dtype=bool)
-        inside[cluster] = True
-        changed = np.flatnonzero(before != inside).astype(np.uint32)
+        inside = dynamic.cluster(size)
+        changed = np.flatnonzero(notes["inside"] != inside).astype(np.uint32)
         notes["survival"][changed] = step + np.minimum(dynamic.mass(changed) * n, 1.0)
-        notes["survival"][cluster] = step + 1
         notes["inside"], notes[f"changes_{step}"] = inside, changed
+    notes["survival"][notes["inside"]] = len(sizes)
     return DensePath(
         schedule=sizes,
         survival=notes["survival"] / max(len(sizes), 1),
@@ -152,15 +151,15 @@ def start(graph: "Graph | Hypergraph", control: Control) -> tuple[Replicator, Co
 def dense_path(
     g: Any,
     schedule: Iterable[int] | None = None,
-    tol: float = TOL,
     *,
+    tol: float = TOL,
     max_iterations: int = MAX_ITERATIONS,
-    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint: PathLike | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     comm: Comm | None = None,
-    threads: int | None = None,
-    progress: bool | None = None,
 ) -> DensePath:
     """Shrink a graph or a hypergraph, step by step, to its densest part.
 
@@ -171,11 +170,11 @@ def dense_path(
         tol: A size is solved when an iteration moves the masses by less, in the 2-norm.
         max_iterations: The most iterations for one size.
         checkpoint: A file in which the state is saved, and from which a run resumes.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
         time_limit: Seconds after which the remaining sizes get no more iterations.
         memory_limit: The most memory to use, in bytes or as text such as ``"2GiB"``.
         comm: An mpi4py communicator whose ranks all make this call and share the work.
-        threads: The number of threads; by default all cores.
-        progress: Whether to show a bar; by default only on a terminal.
     """
     with running(
         threads=threads,

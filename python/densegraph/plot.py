@@ -59,7 +59,7 @@ def adjacency(g: Any, subgraph: VertexSet | ArrayLike, *, ax: Axes | None = None
             raise InputError(f"subgraph must hold positions of this graph, from 0 to {n - 1}")
         members = members.astype(np.int64)
         inside, links = np.zeros(n), np.zeros(n)
-        inside[members] = 1
+        inside[members] = 2.0**-32  # The product takes a vector whose total is small.
         graph._rows.multiply(control, inside, links)
         outside = np.flatnonzero((links > 0) & (inside == 0))
         parts = [part[np.argsort(-links[part], kind="stable")] for part in (members, outside)]

@@ -18,8 +18,8 @@ DYNAMICS = ("replicator", "annealed", "path", "enumerate")
 
 def max_clique(
     g: Any,
-    method: str = "auto",
     *,
+    method: str = "auto",
     vertex_weights: Any = None,
     target: float | None = None,
     alpha: float | None = None,
@@ -28,10 +28,10 @@ def max_clique(
     dynamic: str | None = None,
     kappa: float | None = None,
     seed: int | None = 0,
-    time_limit: float | None = None,
-    memory_limit: int | str | None = None,
     threads: int | None = None,
     progress: bool | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
     comm: Comm | None = None,
 ) -> Clique:
     """Find the largest clique, and say whether it is proved so. Edge weights are ignored.
@@ -50,11 +50,11 @@ def max_clique(
         dynamic: For the papers' heuristics: ``"linear"`` (the default) or ``"exponential"``.
         kappa: The rate of the exponential dynamic. The default is 10.
         seed: The seed of the random choices; `None` draws one.
-        time_limit: Seconds after which to return the best so far; ``math.inf`` for no limit.
-        memory_limit: The most memory to use, in bytes or as text such as ``"2GiB"``.
         threads: The number of threads; by default all cores.
         progress: Whether to show a bar; by default only on a terminal.
-        comm: An MPI communicator whose ranks share the search. All get the result.
+        time_limit: Seconds after which to return the best so far; ``math.inf`` for no limit.
+        memory_limit: The most memory to use, in bytes or as text such as ``"2GiB"``.
+        comm: An mpi4py communicator whose ranks all make this call and share the work.
     """
     with running(
         threads=threads,

@@ -1,13 +1,13 @@
 """Validation of the options of the clique jobs."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
 from .. import _checks
 from .._errors import InputError
-from .._graph import Graph
+from .._graph import Graph, in_order_of_names
 from .._results import Floats
 
 #: The seconds that ``method="auto"`` takes at most, unless it is given a limit.
@@ -41,14 +41,7 @@ def checked_kappa(dynamic: str | None, kappa: float | None) -> float | None:
 
 def checked_weights(weights: Any, graph: Graph) -> Floats:
     """A weight for each vertex, from a sequence in the order of the names or a map from them."""
-    n = graph.num_vertices
-    if isinstance(weights, Mapping) or hasattr(weights, "keys"):
-        names = graph.names.tolist()
-        by_name = weights if isinstance(weights, Mapping) else dict(weights.items())
-        try:
-            weights = [by_name[name] for name in names]
-        except KeyError as error:
-            raise InputError(f"vertex_weights has no weight for vertex {error}") from None
+    n, weights = graph.num_vertices, in_order_of_names("vertex_weights", weights, graph)
     try:
         if np.asarray(weights).dtype.kind not in "biufO":
             raise TypeError

@@ -4,11 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
 from .._graph import Graph
-from .._results import Floats, VertexSet
+from .._results import Floats, Positions, VertexSet
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,22 +36,22 @@ class Cliques(list[Clique]):
     """A list of distinct maximal cliques.
 
     Attributes:
-        proved: Whether it is proved that no clique outside the list is larger than one in it, and
+        optimal: Whether it is proved that no clique outside the list is larger than one in it, and
             that a list shorter than was asked for holds them all.
     """
 
-    def __init__(self, cliques: Iterable[Clique] = (), proved: bool = False) -> None:
+    def __init__(self, cliques: Iterable[Clique] = (), optimal: bool = False) -> None:
         super().__init__(cliques)
-        self.proved = proved
+        self.optimal = optimal
 
     def __repr__(self) -> str:
         sizes = [str(clique.size) for clique in self[:10]] + ["..."] * (len(self) > 10)
-        return f"Cliques({len(self)} of sizes [{', '.join(sizes)}], proved={self.proved})"
+        return f"Cliques({len(self)} of sizes [{', '.join(sizes)}], optimal={self.optimal})"
 
 
 def clique_of(
     graph: Graph,
-    positions: NDArray[np.uint32],
+    positions: Positions,
     bound: float,
     status: str,
     iterations: int = 0,

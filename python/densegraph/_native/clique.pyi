@@ -36,6 +36,6 @@ class Heuristic:
 @final
 class Enumerator:
     def __new__(
-        cls, control: Control, graph: Graph, kappa: float | None, seed: int
+        cls, control: Control, graph: Graph, method: str, kappa: float | None, seed: int
     ) -> Enumerator: ...
     def take(self, control: Control, count: int) -> _Many: ...

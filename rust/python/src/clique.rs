@@ -2,7 +2,9 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use densegraph_core::clique::{self as core, Dynamic, Family, Method, Options, Solution, Top};
+use densegraph_core::clique::{
+    self as core, Dynamic, Family, Listing, Method, Settings, Solution, Top,
+};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -39,8 +41,8 @@ fn maximum<'py>(
     seed: u64,
 ) -> PyResult<One<'py>> {
     let vertex_weights = vertex_weights.as_ref().map(|weights| weights.as_slice()).transpose()?;
-    let options = Options { vertex_weights, target, exact, seed };
-    Ok(one(py, control.run(py, |control| core::maximum(graph.get(control)?, options, control))?))
+    let settings = Settings { vertex_weights, target, exact, seed };
+    Ok(one(py, control.run(py, |control| core::maximum(graph.get(control)?, settings, control))?))
 }
 
 /// One of the papers' methods, with its parameters.
@@ -109,12 +111,18 @@ impl Enumerator {
         py: Python<'_>,
         control: &Control,
         graph: &Graph,
+        method: &str,
         kappa: Option<f64>,
         seed: u64,
     ) -> PyResult<Self> {
+        let listing = match method {
+            "auto" => Listing::Auto,
+            "exact" => Listing::Exact,
+            _ => Listing::Game(dynamic(kappa)),
+        };
         control.run(py, |control| {
             let family = Family::new(graph.get(control)?, control)?;
-            Ok(Self(Mutex::new(core::Enumerator::new(family, dynamic(kappa), seed, control))))
+            Ok(Self(Mutex::new(core::Enumerator::new(family, listing, seed, control))))
         })
     }
 

@@ -79,7 +79,6 @@ impl Ranks for PythonRanks {
 #[derive(Clone)]
 pub struct Control {
     core: core::Control,
-    #[pyo3(get)]
     threads: usize,
     on_progress: Option<Arc<Py<PyAny>>>,
     last_tick: Arc<Mutex<Instant>>,
@@ -128,10 +127,6 @@ impl Control {
     #[getter]
     fn num_ranks(&self) -> usize {
         self.core.num_ranks()
-    }
-
-    fn alone(&self) -> Self {
-        Self { core: self.core.alone(), ..self.clone() }
     }
 
     fn holding(&self, bytes: u64) -> Self {

@@ -1,6 +1,6 @@
 //! Bindings of `densegraph_core::dominant`.
 
-use densegraph_core::dominant::{self as core, Options};
+use densegraph_core::dominant::{self as core, Settings};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -20,9 +20,9 @@ fn peel<'py>(
     min_size: usize,
     tol: f64,
 ) -> PyResult<Sets<'py>> {
-    let (seeds, options) = (seeds.as_slice()?, Options { max_sets, min_size, tol });
+    let (seeds, settings) = (seeds.as_slice()?, Settings { max_sets, min_size, tol });
     let sets =
-        control.run(py, |control| core::peel(graph.get(control)?, seeds, options, control))?;
+        control.run(py, |control| core::peel(graph.get(control)?, seeds, settings, control))?;
     let (members, weights) = (sets.members.into_pyarray(py), sets.weights.into_pyarray(py));
     Ok((sets.ends, members, weights, sets.cohesiveness, sets.converged))
 }

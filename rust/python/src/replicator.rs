@@ -66,7 +66,7 @@ impl Replicator {
         py.detach(|| self.lock().top(count)).into_pyarray(py)
     }
 
-    fn cluster<'py>(&mut self, py: Python<'py>, size: usize) -> Array<'py, u32> {
+    fn cluster<'py>(&mut self, py: Python<'py>, size: usize) -> Array<'py, bool> {
         py.detach(|| self.lock().cluster(size)).into_pyarray(py)
     }
 

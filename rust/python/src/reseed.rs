@@ -1,7 +1,7 @@
 //! Bindings of `densegraph_core::reseed`.
 
 use densegraph_core::Error;
-use densegraph_core::reseed::{self as core, Flat, Method, Propagation, Settings};
+use densegraph_core::reseed::{self as core, Flat, Method, Origin, Propagation, Settings};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -44,8 +44,10 @@ impl Options {
     }
 }
 
-/// The labels, their modularity and normalised cut, whether multigrid found them, the iterations,
-/// and whether those converged.
+/// The labels, their modularity and normalised cut, what found them, the iterations, and whether
+/// those converged.
+type Found<'py> = (Array<'py, u32>, f64, f64, &'static str, u32, bool);
+
 #[pyfunction]
 fn cluster<'py>(
     py: Python<'py>,
@@ -53,21 +55,20 @@ fn cluster<'py>(
     graph: &Graph,
     pins: PyReadonlyArray1<u32>,
     options: Options,
-) -> PyResult<(Array<'py, u32>, f64, f64, bool, u32, bool)> {
+) -> PyResult<Found<'py>> {
     let pins = pins.as_slice()?;
-    let core::Clustering { labels, cuts, method, iterations, converged } = control
+    let core::Clustering { labels, cuts, origin, iterations, converged } = control
         .run(py, |control| {
             core::cluster(graph.get(control)?, pins, &options.settings()?, control)
         })?;
     let (modularity, cut) = (cuts.modularity(1.0), cuts.normalized_cut());
-    Ok((
-        labels.into_pyarray(py),
-        modularity,
-        cut,
-        method == Method::Multigrid,
-        iterations,
-        converged,
-    ))
+    let origin = match origin {
+        Origin::Flat if options.method == "pcut" => "pcut",
+        Origin::Flat => "incres",
+        Origin::Multigrid => "multigrid",
+        Origin::Merged => "merged",
+    };
+    Ok((labels.into_pyarray(py), modularity, cut, origin, iterations, converged))
 }
 
 /// The modularity and the normalised cut of `labels`, which are below `k`.

@@ -113,11 +113,11 @@ def cliques(
         time_limit=time_limit,
         **run.options(),
     )
-    claim = "proved to be" if found.proved else "not proved to be"
+    claim = "proved to be" if found.optimal else "not proved to be"
     note(f"{len(found):,} found, {claim} {'all' if len(found) < k else 'the largest'}")
     members = [one.vertices for one in found] or [np.empty(0)]
     return Report(
-        data={"proved": found.proved, "cliques": found},
+        data={"optimal": found.optimal, "cliques": found},
         columns=["clique", "size", "vertices"],
         rows=[(rank, one.size, preview(one.vertices)) for rank, one in enumerate(found)],
         records={

@@ -56,7 +56,9 @@ def cluster(
         typer.Option(metavar="NAME=CLUSTER", help="A vertex whose cluster is known; repeatable."),
     ] = None,
     restarts: Annotated[int | None, typer.Option(help="Keep the best of this many runs.")] = None,
-    speed: Annotated[float, typer.Option(help="Of flat reseeding; 1 is slower and purer.")] = 5.0,
+    speed: Annotated[
+        float | None, typer.Option(help="Of flat reseeding; 1 is slow and pure, 5 is fast.")
+    ] = None,
     propagation: Annotated[
         str, typer.Option(help="How seeds grow: walk, diffusion, symmetric or pagerank.")
     ] = "walk",
@@ -66,7 +68,7 @@ def cluster(
     tol: Annotated[
         float, typer.Option(help="End a flat run when modularity rises by less than this share.")
     ] = 0.001,
-    max_iterations: Annotated[int, typer.Option(help="The cap on a flat run.")] = 10_000,
+    max_iterations: Annotated[int, typer.Option(help="The cap on a flat run.")] = 20_000,
     seed: Seed = 0,
     time_limit: TimeLimit = None,
 ) -> Report:

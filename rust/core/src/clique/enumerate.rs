@@ -3,17 +3,22 @@
 use std::collections::{HashSet, VecDeque};
 
 use super::Status;
+use super::degrees::Degrees;
 use super::dynamics::{Dynamic, Extractor};
 use super::greedy::{common_neighbors, from_hubs, intersect};
 use super::meter::{MILLISECOND, halted};
-use super::peel::Peeled;
+use super::peel::size_bound;
 use super::pool::{Goal, Pool};
 use super::solver::{Plan, solve};
-use super::weights::{Weights, max_degree};
+use super::weights::Weights;
+use crate::graph::reversed;
 use crate::{Control, Graph, Result};
 
 /// After this many extractions in a row without a new clique, the search takes over.
 const STALL: usize = 24;
+
+/// A graph is dense if at least one in this many pairs is joined.
+const DENSE: u64 = 10;
 
 /// The cliques to list. In an undirected graph they are the maximal ones. In a directed graph they
 /// are the saturated doubly-linked ones: all arcs inside, and no other vertex with an arc to each.
@@ -42,18 +47,7 @@ impl Family {
             return Ok(Self { mutual: arcs.clone(), arcs, reversed: None });
         }
         let n = arcs.num_vertices();
-        let mut starts = vec![0u64; n + 1];
-        arcs.targets().iter().for_each(|&to| starts[to as usize] += 1);
-        (1..=n).for_each(|vertex| starts[vertex] += starts[vertex - 1]);
-        let mut sources = vec![0; arcs.targets().len()];
-        for from in (0..n as u32).rev() {
-            control.check()?;
-            for &to in arcs.neighbors(from) {
-                starts[to as usize] -= 1;
-                sources[starts[to as usize] as usize] = from;
-            }
-        }
-        let reversed = Graph::from_clean_rows(starts, sources, None::<Vec<f64>>, true);
+        let reversed = reversed(&arcs, 0, control)?;
         let (mut offsets, mut targets) = (vec![0u64], Vec::new());
         for vertex in 0..n as u32 {
             control.check()?;
@@ -87,11 +81,22 @@ impl Family {
         let counts = |clique: &[u32]| !known.contains(clique) && self.holds(clique);
         let goal = Goal { graph: &self.mutual, weights: &Weights::UNIT, filter: Some(&counts) };
         let (mut pool, mut first) = (Pool::new(count), Pool::new(1));
-        from_hubs(goal, &mut first, control);
+        from_hubs(goal, &Degrees::new(&self.mutual, control), &mut first, control);
         pool.offer_if(first.best().0, first.best().1.to_vec(), counts);
         let (bound, status) = solve(goal, &mut pool, plan, &control.alone())?;
         Ok(Top { cliques: pool.into_cliques(), upper_bound: bound as usize, status })
     }
+}
+
+/// Where an `Enumerator` gets its cliques from.
+#[derive(Clone, Copy)]
+pub enum Listing {
+    /// The game on a dense graph. On a sparse one it is slow and drawn to the hubs, and batches
+    /// are searched for from the start.
+    Auto,
+    /// Batches that are proved, so that the sizes never rise.
+    Exact,
+    Game(Dynamic),
 }
 
 /// Lists every clique of a family once: by the game while that finds new ones, then by searching
@@ -99,6 +104,7 @@ impl Family {
 pub struct Enumerator {
     family: Family,
     extractor: Option<Extractor>,
+    exact: bool,
     seed: u64,
     known: HashSet<Vec<u32>>,
     waiting: VecDeque<Vec<u32>>,
@@ -108,14 +114,20 @@ pub struct Enumerator {
 }
 
 impl Enumerator {
-    pub fn new(family: Family, dynamic: Dynamic, seed: u64, control: &Control) -> Self {
+    pub fn new(family: Family, listing: Listing, seed: u64, control: &Control) -> Self {
         let (graph, control) = (&family.mutual, &control.alone());
-        let peeled = Peeled::new(graph, 0, control);
-        let upper_bound = peeled.map_or(max_degree(graph) + 1, |peeled| peeled.size_bound());
-        let exhausted = graph.num_vertices() == 0;
-        let extractor = (!exhausted).then(|| Extractor::new(&family.arcs, dynamic, seed, control));
+        let (n, upper_bound) =
+            (graph.num_vertices() as u64, size_bound(&Degrees::new(graph, control), control));
+        let dynamic = match listing {
+            Listing::Game(dynamic) => Some(dynamic),
+            Listing::Auto if n * n / DENSE <= graph.num_arcs() => Some(Dynamic::Linear),
+            _ => None,
+        };
+        let game = |dynamic| Extractor::new(&family.arcs, dynamic, seed, control);
+        let (extractor, exact) =
+            (dynamic.filter(|_| n > 0).map(game), matches!(listing, Listing::Exact));
         let (known, waiting) = Default::default();
-        Self { family, extractor, seed, known, waiting, exhausted, upper_bound }
+        Self { family, extractor, exact, seed, known, waiting, exhausted: n == 0, upper_bound }
     }
 
     /// A clique that has not been returned before; `None` at the end or at the deadline.
@@ -138,7 +150,9 @@ impl Enumerator {
         let mut effort =
             50 * MILLISECOND + 100 * self.family.mutual.num_arcs() + 20_000 * count as u64;
         while self.waiting.is_empty() && !self.exhausted && !halted(control) {
-            let plan = Plan { effort, ..Plan::new(self.seed.wrapping_add(count as u64)) };
+            let plan = Plan::new(self.seed.wrapping_add(count as u64));
+            let plan =
+                if self.exact { Plan { exact: true, ..plan } } else { Plan { effort, ..plan } };
             let top = self.family.search(count, &self.known, plan, control)?;
             self.exhausted = top.status == Status::Optimal && top.cliques.len() < count;
             let largest = self.known.iter().map(Vec::len).fold(top.upper_bound, usize::max);

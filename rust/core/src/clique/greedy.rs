@@ -2,12 +2,20 @@
 
 use std::cmp::Reverse;
 
+use super::degrees::Degrees;
 use super::meter::{Meter, halted};
 use super::pool::{Goal, Pool};
+use super::weights::Weight;
 use crate::{Control, Graph};
 
-/// The number of vertices of highest degree that `from_hubs` starts at.
-const HUBS: usize = 4;
+/// The number of hubs, and of valleys, that a greedy clique is grown from.
+const STARTS: usize = 4;
+
+/// The most vertices that `from_valleys` takes from one band of degrees.
+const BAND: usize = 1 << 16;
+
+/// A hub with this many neighbours for each vertex of the best clique is not worth its row.
+const SPOKES: usize = 32;
 
 /// Keeps the entries of `set` that are in `row`. Both are increasing.
 pub fn intersect(set: &mut Vec<u32>, mut row: &[u32]) {
@@ -63,55 +71,78 @@ pub fn complete<K: Ord>(graph: &Graph, mut clique: Vec<u32>, key: impl Fn(u32) -
     clique
 }
 
-/// Offers the neighbourhoods that are cliques, as many are in co-authorship and web graphs. A
-/// vertex is ruled out by its first neighbour of lower degree, so this reads few rows.
-pub fn from_simplicial(goal: Goal, pool: &mut Pool, control: &Control) {
+/// Offers cliques around the vertices that have no neighbour of lower degree. In co-authorship and
+/// web graphs, their neighbourhoods are often cliques or nearly so. A vertex is ruled out by its
+/// first neighbour of lower degree, so this reads few rows.
+pub fn from_valleys(goal: Goal, degrees: &Degrees, pool: &mut Pool, control: &Control) {
     let Goal { graph, weights, .. } = goal;
     let mut meter = Meter::new(control, graph.num_arcs());
-    let mut size = weights.size_to_beat(pool.floor());
-    // A sample goes first, so that the full pass starts with a large size to beat.
-    let (n, offsets) = (graph.num_vertices(), graph.offsets());
-    for at in 0..n / 16 + n {
-        let vertex = if at < n / 16 { 16 * at } else { at - n / 16 };
-        if ((offsets[vertex + 1] - offsets[vertex]) as usize) + 1 < size {
-            continue;
+    let least = |pool: &Pool| weights.size_to_beat(pool.floor()).saturating_sub(1);
+    // From the highest degrees down, band by band, to those that cannot beat the pool.
+    let (mut top, mut starts, mut band) = (degrees.max() + 1, STARTS, Vec::new());
+    while top > least(pool) && meter.running() {
+        let bottom = (2 * top / 3).max(least(pool));
+        degrees.visit(bottom, |vertex| {
+            let degree = graph.degree(vertex);
+            band.extend(
+                (degree < top).then_some(((top - degree) as u64) << 32 | u64::from(vertex)),
+            );
+            (band.len() < BAND).then_some(bottom)
+        });
+        band.sort_unstable();
+        for vertex in band.drain(..).map(|key| key as u32) {
+            let row = graph.neighbors(vertex);
+            if row.len() < least(pool) || !meter.running() {
+                return;
+            }
+            let peers = row.iter().take_while(|&&to| graph.degree(to) >= row.len()).count();
+            meter.spend(1 + peers);
+            let mut joined_to_the_rest = |at: usize| {
+                meter.tick(2 * at).is_some() && is_subset(&row[..at], graph.neighbors(row[at]))
+            };
+            if peers < row.len() {
+                continue;
+            } else if (0..row.len()).rev().all(&mut joined_to_the_rest) {
+                let clique = [row, &[vertex]].concat();
+                pool.offer(weights.total(&clique), clique);
+            } else if starts > 0 {
+                starts -= 1;
+                offer_greedy(goal, vertex, pool);
+            }
         }
-        let vertex = vertex as u32;
-        let row = graph.neighbors(vertex);
-        let peers = row.iter().take_while(|&&to| graph.degree(to) >= row.len()).count();
-        meter.spend(1 + peers);
-        let mut joined_to_the_rest = |at: usize| {
-            meter.tick(2 * at).is_some() && is_subset(&row[..at], graph.neighbors(row[at]))
-        };
-        if peers == row.len() && (0..row.len()).rev().all(&mut joined_to_the_rest) {
-            let clique = [row, &[vertex]].concat();
-            pool.offer(weights.total(&clique), clique);
-            size = weights.size_to_beat(pool.floor());
-        }
-        if !meter.running() {
-            return;
-        }
+        top = bottom;
     }
 }
 
-/// Offers greedy cliques around the most promising vertices: at least one, whatever the deadline.
-pub fn from_hubs(goal: Goal, pool: &mut Pool, control: &Control) {
-    let Goal { graph, weights, .. } = goal;
-    let promise = |vertex: u32| weights.of(vertex) * (graph.degree(vertex) as i64 + 1);
-    let mut hubs = [(0, 0); HUBS];
-    for vertex in 0..graph.num_vertices() as u32 {
-        if promise(vertex) > hubs[HUBS - 1].0 {
-            hubs[HUBS - 1] = (promise(vertex), vertex);
+/// No clique with `vertex` in it weighs more, if its neighbours are as heavy as it is.
+fn promise(goal: Goal, vertex: u32) -> Weight {
+    goal.weights.of(vertex) * (goal.graph.degree(vertex) as Weight + 1)
+}
+
+fn offer_greedy(goal: Goal, start: u32, pool: &mut Pool) {
+    if !pool.best().1.contains(&start) {
+        let clique = complete(goal.graph, vec![start], |vertex| promise(goal, vertex));
+        pool.offer(goal.weights.total(&clique), clique);
+    }
+}
+
+/// Offers greedy cliques around the most promising vertices. It never leaves `pool` empty.
+pub fn from_hubs(goal: Goal, degrees: &Degrees, pool: &mut Pool, control: &Control) {
+    let mut hubs = [(0, 0); STARTS];
+    degrees.visit(0, |vertex| {
+        if promise(goal, vertex) > hubs[STARTS - 1].0 {
+            hubs[STARTS - 1] = (promise(goal, vertex), vertex);
             hubs.sort_by_key(|hub| Reverse(hub.0));
         }
-    }
+        Some(goal.weights.size_to_beat(hubs[STARTS - 1].0) - 1)
+    });
     for (most, hub) in hubs {
-        if most > pool.floor() && !pool.best().1.contains(&hub) {
-            let clique = complete(graph, vec![hub], promise);
-            pool.offer(weights.total(&clique), clique);
-        }
-        if halted(control) {
+        let size = pool.best().1.len();
+        if size > 0 && (halted(control) || goal.graph.degree(hub) > SPOKES * size) {
             break;
+        }
+        if most > pool.floor() {
+            offer_greedy(goal, hub, pool);
         }
     }
 }

@@ -1,23 +1,25 @@
 //! Maximum cliques and clique enumeration. Edge weights are ignored.
 //!
-//! `dynamics` holds the papers' methods. The solver behind [`maximum`], [`top`] and [`quick`]
+//! `dynamics` holds the papers' methods. The solver behind [`maximum`], [`Family::top`] and [`quick`]
 //! peels the graph (`peel`), then alternates local search (`walk`) with branch and bound
 //! (`search`) in rounds of fixed work (`solver`).
 
+mod degrees;
 mod dynamics;
 mod enumerate;
 mod greedy;
 mod meter;
 mod peel;
 mod pool;
+mod prune;
 mod search;
 mod solver;
 mod walk;
 mod weights;
 
 pub use dynamics::{Dynamic, Method, by_dynamics};
-pub use enumerate::{Enumerator, Family, Top};
-pub use solver::{Options, maximum, quick};
+pub use enumerate::{Enumerator, Family, Listing, Top};
+pub use solver::{Settings, maximum, quick};
 
 /// Why a method stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

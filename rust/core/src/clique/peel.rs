@@ -1,7 +1,6 @@
 //! The part of a graph that can hold a clique of some size, in smallest-last order.
 //!
-//! Parallel passes first drop the vertices of too low a degree, testing against a bitset that
-//! stays in cache. The rest are peeled one at a time, always one of the least degree (Matula and
+//! What `prune` leaves is peeled one vertex at a time, always one of the least degree (Matula and
 //! Beck). Every clique then lies among the later neighbours of its first vertex, and those are
 //! few. They are copied if they fit in memory, and otherwise picked out of the graph's own rows.
 //!
@@ -9,9 +8,11 @@
 
 use rayon::prelude::*;
 
+use super::degrees::Degrees;
 use super::greedy::intersect;
 use super::meter::{Meter, halted};
 use super::pool::Pool;
+use super::prune::{Pruned, prune};
 use super::weights::{Weight, Weights};
 use crate::kernel::bits::{self, BitMatrix};
 use crate::{Control, Graph};
@@ -35,12 +36,14 @@ pub struct Peeled<'a> {
 
 impl<'a> Peeled<'a> {
     /// Keeps every clique of at least `size` vertices. Takes 20 bytes a vertex at the peak.
-    pub fn new(graph: &'a Graph, size: usize, control: &Control) -> Option<Self> {
-        let (vertices, degrees, mut left) = prune(graph, size.saturating_sub(1), control)?;
+    pub fn new(all: &Degrees<'a>, size: usize, control: &Control) -> Option<Self> {
+        let graph = all.graph;
+        let Pruned { vertices, degrees, set: mut left } =
+            prune(all, size.saturating_sub(1), control)?;
         let mut starts = vec![0u32; degrees.iter().max().map_or(0, |&most| most as usize) + 1];
         degrees.iter().for_each(|&degree| starts[degree as usize] += 1);
         (1..starts.len()).for_each(|degree| starts[degree] += starts[degree - 1]);
-        let mut slots = vec![(0, 0); graph.num_vertices()];
+        let mut slots = vec![(0, 0); if vertices.is_empty() { 0 } else { graph.num_vertices() }];
         let (mut order, mut meter) = (vec![0; vertices.len()], Meter::unlimited(control));
         for (vertex, later) in vertices.into_iter().zip(degrees).rev() {
             meter.tick(4)?;
@@ -269,77 +272,7 @@ fn select(row: &[u32], out: &mut [u32], test: impl Fn(u32) -> bool) {
     }
 }
 
-/// A superset of the `degree`-core: its vertices, their degrees in it, and its bitset.
-fn prune(
-    graph: &Graph,
-    degree: usize,
-    control: &Control,
-) -> Option<(Vec<u32>, Vec<u32>, Vec<u64>)> {
-    let (n, offsets) = (graph.num_vertices(), graph.offsets());
-    let (mut vertices, mut set) = (Vec::new(), vec![0; n.div_ceil(64)]);
-    for vertex in 0..n {
-        if offsets[vertex + 1] - offsets[vertex] >= degree as u64 {
-            vertices.push(vertex as u32);
-            bits::insert(&mut set, vertex);
-        }
-    }
-    if vertices.len() == n {
-        return Some((vertices, (0..n as u32).map(|v| graph.degree(v) as u32).collect(), set));
-    }
-    loop {
-        let keeps = per_row(graph, &vertices, control, |row| reaches(row, &set, degree))?;
-        let (before, mut keeps) = (vertices.len(), keeps.into_iter());
-        vertices.retain(|&vertex| {
-            let keep = keeps.next() == Some(true);
-            if !keep {
-                bits::remove(&mut set, vertex as usize);
-            }
-            keep
-        });
-        if 16 * (before - vertices.len()) <= before {
-            let degrees = per_row(graph, &vertices, control, |row| count_inside(row, &set) as u32)?;
-            return Some((vertices, degrees, set));
-        }
-    }
-}
-
-/// `measure` of the row of each of `vertices`, in parallel if they are many.
-fn per_row<T: Copy + Default + Send>(
-    graph: &Graph,
-    vertices: &[u32],
-    control: &Control,
-    measure: impl Fn(&[u32]) -> T + Sync,
-) -> Option<Vec<T>> {
-    let mut values = vec![T::default(); vertices.len()];
-    let chunks = vertices.par_chunks(4 * CHUNK).zip(values.par_chunks_mut(4 * CHUNK));
-    chunks.try_for_each(|(chunk, values)| {
-        let mut meter = Meter::unlimited(control);
-        for at in 0..chunk.len() {
-            let row = graph.neighbors(chunk[at]);
-            values[at] = measure(row);
-            meter.tick(row.len())?;
-        }
-        Some(())
-    })?;
-    Some(values)
-}
-
-#[inline(always)]
-fn count_inside(row: &[u32], set: &[u64]) -> usize {
-    let mut count = 0;
-    for &vertex in row {
-        count += usize::from(bits::contains(set, vertex as usize));
-    }
-    count
-}
-
-/// Whether `count` entries of `row` are in `set`. It reads only as far as it takes to tell.
-#[inline(always)]
-fn reaches(mut row: &[u32], set: &[u64], mut count: usize) -> bool {
-    while count > 0 && count <= row.len() {
-        let block;
-        (block, row) = row.split_at(row.len().min(16));
-        count = count.saturating_sub(count_inside(block, set));
-    }
-    count == 0
+/// The degeneracy plus one, or a looser bound on the size of a clique if the deadline passes.
+pub fn size_bound(degrees: &Degrees, control: &Control) -> usize {
+    Peeled::new(degrees, 0, control).map_or(degrees.max() + 1, |peeled| peeled.size_bound())
 }

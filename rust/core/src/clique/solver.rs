@@ -5,13 +5,14 @@
 //! result on any number of threads. Every rank prepares the whole graph; the ranks then split the
 //! roots, walk with different seeds, and exchange the best clique after each round.
 
-use super::greedy::{complete, from_hubs, from_simplicial};
+use super::degrees::Degrees;
+use super::greedy::{complete, from_hubs, from_valleys};
 use super::meter::{MILLISECOND, Meter};
 use super::peel::{Peeled, Root};
 use super::pool::{Goal, Pool};
 use super::search::{Search, lanes_for, recolour};
 use super::walk::Walkers;
-use super::weights::{Weight, Weights, max_degree};
+use super::weights::{Weight, Weights};
 use super::{Solution, Status};
 use crate::kernel::bits::BitMatrix;
 use crate::{Control, Graph, Result};
@@ -26,7 +27,7 @@ const SMALL: usize = 4096;
 const LARGE: u64 = 1 << 24;
 
 #[derive(Clone, Copy, Default)]
-pub struct Options<'a> {
+pub struct Settings<'a> {
     pub vertex_weights: Option<&'a [f64]>,
     /// Stop at a clique of this size, or with weights of this weight.
     pub target: Option<f64>,
@@ -51,13 +52,18 @@ impl Plan {
 }
 
 /// The heaviest clique of an undirected graph, or the best found by the deadline. Collective.
-pub fn maximum(graph: &Graph, options: Options, control: &Control) -> Result<Solution> {
-    let extra = options.vertex_weights.map_or(0, |weights| 8 * weights.len() as u64);
+pub fn maximum(graph: &Graph, settings: Settings, control: &Control) -> Result<Solution> {
+    let extra = settings.vertex_weights.map_or(0, |weights| 8 * weights.len() as u64);
     let control = &control.holding(extra);
     require_state(graph, control)?;
-    let weights = options.vertex_weights.map_or(Ok(Weights::UNIT), |w| Weights::new(graph, w))?;
-    let target = options.target.map_or(Weight::MAX, |target| weights.to_units(target));
-    best(graph, &weights, Plan { target, exact: options.exact, ..Plan::new(options.seed) }, control)
+    let weights = settings.vertex_weights.map_or(Ok(Weights::UNIT), |w| Weights::new(graph, w))?;
+    let target = settings.target.map_or(Weight::MAX, |target| weights.to_units(target));
+    best(
+        graph,
+        &weights,
+        Plan { target, exact: settings.exact, ..Plan::new(settings.seed) },
+        control,
+    )
 }
 
 /// A large maximal clique, increasing, for the work of a few passes over the edges. It is the same
@@ -70,7 +76,11 @@ pub fn quick(graph: &Graph, control: &Control) -> Result<Vec<u32>> {
 fn best(graph: &Graph, weights: &Weights, plan: Plan, control: &Control) -> Result<Solution> {
     let mut pool = Pool::new(1);
     let (bound, status) = solve(Goal { graph, weights, filter: None }, &mut pool, plan, control)?;
-    let vertices = complete(graph, pool.best().1.to_vec(), |vertex| weights.of(vertex));
+    let mut vertices = pool.best().1.to_vec();
+    // Every vertex weighs something, so a heaviest clique is maximal already.
+    if pool.best().0 < bound {
+        vertices = complete(graph, vertices, |vertex| weights.of(vertex));
+    }
     let status = if weights.total(&vertices) >= bound { Status::Optimal } else { status };
     Ok(Solution { vertices, upper_bound: weights.to_value(bound), status, iterations: 0 })
 }
@@ -90,11 +100,12 @@ pub(super) fn solve(
     control: &Control,
 ) -> Result<(Weight, Status)> {
     let control = &require_state(goal.graph, control)?;
-    let size = (max_degree(goal.graph) + 1).min(goal.graph.num_vertices());
-    let mut run = Run { goal, plan, pool, bound: goal.weights.most(size) };
+    let degrees = &Degrees::new(goal.graph, control);
+    let size = (degrees.max() + 1).min(goal.graph.num_vertices());
+    let mut run = Run { goal, degrees, plan, pool, bound: goal.weights.most(size) };
     if goal.filter.is_none() {
-        from_hubs(goal, run.pool, control);
-        from_simplicial(goal, run.pool, control);
+        from_valleys(goal, degrees, run.pool, control);
+        from_hubs(goal, degrees, run.pool, control);
     }
     let mut prepared = None;
     if let Some(mut peeled) = run.peel(control) {
@@ -109,7 +120,7 @@ pub(super) fn solve(
     }
     // Ranks may differ in how far they came before the deadline. They go on only if all can.
     control.check()?;
-    let ready = !control.concat(&[u8::from(prepared.is_some())])?.contains(&0);
+    let ready = control.everywhere(prepared.is_some())?;
     let status = match prepared.filter(|_| ready) {
         Some((peeled, matrix, roots)) => run.alternate(&peeled, matrix.as_ref(), roots, control)?,
         None => {
@@ -136,6 +147,7 @@ fn working_memory(peeled: &Peeled) -> u64 {
 
 struct Run<'a> {
     goal: Goal<'a>,
+    degrees: &'a Degrees<'a>,
     plan: Plan,
     pool: &'a mut Pool,
     /// No clique that counts and could enter the pool is heavier.
@@ -171,8 +183,7 @@ impl<'a> Run<'a> {
 
     fn peel_for(&mut self, size: usize, control: &Control) -> Option<Peeled<'a>> {
         self.verdict().is_none().then_some(())?;
-        let (mut peeled, weights) =
-            (Peeled::new(self.goal.graph, size, control)?, self.goal.weights);
+        let (mut peeled, weights) = (Peeled::new(self.degrees, size, control)?, self.goal.weights);
         self.bound = self.bound.min(weights.most(peeled.size_bound().max(size - 1)));
         if self.goal.filter.is_none() {
             let clique = peeled.last_clique();

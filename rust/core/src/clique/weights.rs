@@ -30,7 +30,7 @@ impl Weights {
         }
         const EXPONENT: u64 = 0x7ff << 52;
         let scale = f64::from_bits(largest.to_bits() & EXPONENT).max(f64::MIN_POSITIVE);
-        let resolution = (1u64 << (60 - (max_degree(graph) + 1).ilog2())) as f64;
+        let resolution = (1u64 << (60 - (graph.max_degree() + 1).ilog2())) as f64;
         let convert = |value: f64| ((value / scale * resolution).ceil() as Weight).max(1);
         let units = Some(values.iter().copied().map(convert).collect());
         Ok(Self { units, heaviest: convert(largest), scale, resolution })
@@ -55,8 +55,15 @@ impl Weights {
     }
 
     /// The fewest vertices that can weigh more than `floor`.
+    #[inline]
     pub fn size_to_beat(&self, floor: Weight) -> usize {
-        if floor < 0 { 0 } else { (floor / self.heaviest) as usize + 1 }
+        if floor < 0 {
+            0
+        } else if self.are_equal() {
+            floor as usize + 1
+        } else {
+            (floor / self.heaviest) as usize + 1
+        }
     }
 
     /// The most that `size` vertices can weigh.
@@ -73,9 +80,4 @@ impl Weights {
         let above = if (rounded as Weight) < units { rounded.next_up() } else { rounded };
         above / self.resolution * self.scale
     }
-}
-
-pub fn max_degree(graph: &Graph) -> usize {
-    let offsets = graph.offsets();
-    (1..offsets.len()).fold(0, |most, at| most.max(offsets[at] - offsets[at - 1])) as usize
 }

@@ -4,6 +4,10 @@
 //! 4 bytes an edge and converges in tens of passes. `Streamed` is the Frank-Wolfe method, which
 //! keeps the loads alone: it is slower to converge, but needs nothing per edge and runs on ranks.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+
 use super::weights::Weights;
 use crate::graph::Selection;
 use crate::kernel::Sweep;
@@ -12,6 +16,10 @@ use crate::{Control, Graph, Result};
 /// `Shares` stops after this many visits to an edge, but not before the work of `MIN_PASSES`.
 const MAX_VISITS: u64 = 400_000_000;
 const MIN_PASSES: u64 = 48;
+
+/// `Shares` splits its rows into at most this many blocks, of at least this many edges.
+const BLOCKS: usize = 32;
+const MIN_BLOCK: usize = 1 << 15;
 
 /// Rounding errors grow with each streamed pass, and `Weights` allows for this many.
 const STREAMED_PASSES: u32 = 64;
@@ -34,13 +42,17 @@ pub struct Shares {
     firsts: Vec<usize>,
     /// The part of each such edge that the row's vertex carries.
     shares: Vec<u32>,
+    /// The first row of each block, and then the number of rows.
+    blocks: Vec<usize>,
+    /// How many edges of each row lead to an earlier block. They come first.
+    crossing: Vec<u32>,
     loads: Vec<i64>,
     visits: u64,
 }
 
 impl Shares {
     pub fn bytes(vertices: usize, arcs: u64) -> u64 {
-        16 * vertices as u64 + 2 * arcs
+        20 * vertices as u64 + 2 * arcs
     }
 
     /// Starts with each edge split in half.
@@ -58,7 +70,24 @@ impl Shares {
             }
             firsts[u as usize + 1] = shares.len();
         }
-        Ok(Self { graph: graph.clone(), weights, firsts, shares, loads, visits: 0 })
+        let count = (shares.len() / MIN_BLOCK).clamp(1, BLOCKS);
+        let first_row =
+            |block| firsts.partition_point(|&first| first < shares.len() / count * block);
+        let blocks: Vec<usize> = (0..count).map(first_row).chain([n]).collect();
+        let rows = blocks.windows(2).flat_map(|ends| (ends[0]..ends[1]).map(|u| (u, ends[0])));
+        let earlier =
+            |(u, base)| graph.neighbors(u as u32).partition_point(|&v| (v as usize) < base);
+        let crossing: Vec<u32> = rows.map(|row| earlier(row) as u32).collect();
+        Ok(Self {
+            graph: graph.clone(),
+            weights,
+            firsts,
+            shares,
+            blocks,
+            crossing,
+            loads,
+            visits: 0,
+        })
     }
 
     /// The part of the edge between `u` and `v` that `u` carries. The edge must exist.
@@ -87,26 +116,62 @@ impl Shares {
         split.loads(control)
     }
 
-    /// Evens out the edges of each row whose load is at least `floor`.
-    fn pass(&mut self, units: impl Fn(usize) -> i64, floor: i64, control: &Control) -> Result<()> {
-        let (offsets, targets) = (self.graph.offsets(), self.graph.targets());
-        let (shares, loads) = (&mut self.shares[..], &mut self.loads[..]);
-        for (u, span) in self.firsts.windows(2).enumerate() {
-            control.check()?;
-            let (row, start) = (&mut shares[span[0]..span[1]], offsets[u] as usize);
-            let mut own = loads[u];
-            if own < floor {
-                continue;
+    /// Evens out the edges of each row whose load is at least `floor`: those inside each block in
+    /// parallel, and then those between blocks.
+    fn pass(
+        &mut self,
+        units: impl Fn(usize) -> i64 + Sync,
+        floor: i64,
+        control: &Control,
+    ) -> Result<()> {
+        let (graph, firsts, crossing, blocks) =
+            (&self.graph, &self.firsts, &self.crossing, &self.blocks);
+        let (offsets, targets) = (graph.offsets(), graph.targets());
+        // Evens the edges `part(row)` of each of `rows`. `loads` begins at the vertex `base`, and
+        // `shares` at its row.
+        let even = |rows: &mut dyn Iterator<Item = (usize, Range<usize>)>,
+                    base: usize,
+                    shares: &mut [u32],
+                    loads: &mut [i64]| {
+            let mut visits = 0;
+            for (u, part) in rows {
+                let mut own = loads[u - base];
+                if own < floor {
+                    continue;
+                }
+                control.check()?;
+                let start = offsets[u] as usize + part.start;
+                let row = &mut shares[firsts[u] - firsts[base]..][part];
+                visits += row.len() as u64;
+                for ((at, &v), share) in (start..).zip(&targets[start..]).zip(row) {
+                    let (other, held) = (&mut loads[v as usize - base], i64::from(*share));
+                    // Half the difference would level the two. Overshooting converges faster.
+                    let step = (((*other - own) * 3) >> 2).max(-held).min(units(at) - held);
+                    (*share, *other, own) = ((held + step) as u32, *other - step, own + step);
+                }
+                loads[u - base] = own;
             }
-            self.visits += row.len() as u64;
-            for ((at, &v), share) in (start..).zip(&targets[start..]).zip(row) {
-                let (other, held) = (&mut loads[v as usize], i64::from(*share));
-                // Half the difference would level the two. Overshooting converges faster.
-                let step = (((*other - own) * 3) >> 2).max(-held).min(units(at) - held);
-                (*share, *other, own) = ((held + step) as u32, *other - step, own + step);
-            }
-            loads[u] = own;
+            Ok(visits)
+        };
+        let (mut shares, mut loads, mut tasks) =
+            (&mut self.shares[..], &mut self.loads[..], Vec::new());
+        for block in blocks.windows(2).map(|ends| ends[0]..ends[1]) {
+            let edges = firsts[block.end] - firsts[block.start];
+            tasks.extend(
+                shares
+                    .split_off_mut(..edges)
+                    .zip(loads.split_off_mut(..block.len()))
+                    .map(|own| (block, own)),
+            );
         }
+        let inside = tasks.into_par_iter().with_max_len(1).map(|(block, (shares, loads))| {
+            let part = |u: usize| (u, crossing[u] as usize..firsts[u + 1] - firsts[u]);
+            even(&mut block.clone().map(part), block.start, shares, loads)
+        });
+        let visits: u64 = inside.sum::<Result<u64>>()?;
+        let mut rest =
+            crossing.iter().map(|&count| 0..count as usize).enumerate().filter(|row| row.1.end > 0);
+        self.visits += visits + even(&mut rest, 0, &mut self.shares, &mut self.loads)?;
         Ok(())
     }
 }
@@ -167,7 +232,7 @@ impl<'a> Streamed<'a> {
         Ok(Self {
             graph,
             vertices,
-            sweep: Sweep::of_rows(graph, vertices, control),
+            sweep: Sweep::of_rows(graph.offsets(), vertices, control),
             loads,
             passes: 0,
         })

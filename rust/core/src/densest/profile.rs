@@ -55,7 +55,7 @@ impl Profile {
 
         let mut places = vec![NONE; graph.num_vertices()];
         order.iter().zip(0..).for_each(|(&vertex, place)| places[vertex as usize] = place);
-        let sweep = Sweep::of_rows(graph, &order, control);
+        let sweep = Sweep::of_rows(graph.offsets(), &order, control);
         let mut inner = vec![0.0; order.len() + 1];
         sweep.run(&mut inner[1..], 1, control, |rows, added| {
             for (place, added) in rows.zip(added) {

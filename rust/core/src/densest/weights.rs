@@ -36,12 +36,11 @@ impl Weights {
         if total.is_infinite() {
             return Err(Error::input("the weights are too large to add up; scale them down"));
         }
-        let degree = graph.offsets().windows(2).map(|span| span[1] - span[0]).max().unwrap_or(0);
         Ok(Self {
             max,
             whole: fraction == 0.0 && total < (1u64 << 53) as f64,
             scale: (UNITS / max).min(f64::MAX),
-            row_error: (degree + 256) as f64 * f64::EPSILON,
+            row_error: (graph.max_degree() + 256) as f64 * f64::EPSILON,
         })
     }
 

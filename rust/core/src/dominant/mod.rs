@@ -11,7 +11,7 @@ mod ascent;
 use crate::graph::NONE;
 use crate::kernel::largest;
 use crate::random::mix;
-use crate::replicator::{Replicator, Settings, SparsePayoff};
+use crate::replicator::{self, Replicator, SparsePayoff};
 use crate::{Control, Error, Graph, Result};
 
 /// The most vertices that enter a search at a time.
@@ -23,7 +23,7 @@ const ITERATIONS: u32 = 20;
 const MAX_WIDENINGS: usize = 1000;
 
 #[derive(Clone, Copy)]
-pub struct Options {
+pub struct Settings {
     pub max_sets: usize,
     /// Smaller sets are peeled, but not reported.
     pub min_size: usize,
@@ -46,7 +46,7 @@ pub struct DominantSets {
 pub fn peel(
     graph: &Graph,
     seeds: &[u32],
-    options: Options,
+    settings: Settings,
     control: &Control,
 ) -> Result<DominantSets> {
     let n = graph.num_vertices();
@@ -54,10 +54,10 @@ pub fn peel(
         return Err(Error::input("a seed is outside the graph"));
     }
     let (free, number, earned) = (vec![true; n], vec![NONE; n], vec![0.0; n]);
-    let mut rest = Rest { graph, free, number, earned, tol: options.tol, control };
+    let mut rest = Rest { graph, free, number, earned, tol: settings.tol, control };
     let mut sets = DominantSets { converged: true, ..DominantSets::default() };
     let mut waiting: std::collections::VecDeque<u32> = seeds.iter().copied().collect();
-    while sets.ends.len() < options.max_sets
+    while sets.ends.len() < settings.max_sets
         && let Some(seed) = waiting.pop_front()
     {
         control.check()?;
@@ -73,7 +73,7 @@ pub fn peel(
         if rest.free[seed as usize] {
             waiting.push_back(seed);
         }
-        if found.members.len() >= options.min_size {
+        if found.members.len() >= settings.min_size {
             sets.members.extend(found.members);
             sets.weights.extend(found.weights);
             sets.cohesiveness.push(found.cohesiveness);
@@ -142,7 +142,8 @@ impl Rest<'_> {
         let total: f64 = vertices.iter().map(jitter).sum();
         let start = vertices.iter().map(|vertex| jitter(vertex) / total).collect();
         let mut dynamic = Replicator::starting_at(SparsePayoff::new(local, self.control), start);
-        let settings = Settings { max_iterations: ITERATIONS, floor: 1e-7, ..Settings::default() };
+        let settings =
+            replicator::Settings { max_iterations: ITERATIONS, floor: 1e-7, ..Default::default() };
         dynamic.converge(&settings, self.control)?;
         let (mut x, total) = (vec![0.0; vertices.len()], dynamic.x().iter().sum::<f64>());
         let masses = dynamic.strategies().iter().zip(dynamic.x());

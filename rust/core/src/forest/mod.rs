@@ -16,7 +16,6 @@
 mod arcs;
 mod exact;
 mod model;
-mod reverse;
 mod sampled;
 mod series;
 mod wilson;

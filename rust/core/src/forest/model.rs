@@ -3,8 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::arcs::{Arcs, Boltzmann, Underflow};
-use super::reverse::reversed;
 use super::sampled::WORKER_BYTES;
+use crate::graph::reversed;
 use crate::kernel::Sweep;
 use crate::{Control, Graph, Result};
 

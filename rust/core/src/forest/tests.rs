@@ -16,8 +16,9 @@ fn directed(n: usize, p: f64, seed: u64) -> Graph {
 #[test]
 fn a_graph_reversed_through_a_file_equals_one_reversed_in_memory() {
     let graph = directed(200, 0.2, 1);
-    let roomy = reverse::reversed(&graph, 0, &Control::default()).unwrap();
-    let tight = reverse::reversed(&graph, 0, &Control::default().with_memory_limit(5000)).unwrap();
+    let roomy = crate::graph::reversed(&graph, 0, &Control::default()).unwrap();
+    let tight =
+        crate::graph::reversed(&graph, 0, &Control::default().with_memory_limit(5000)).unwrap();
     assert!(tight.heap_bytes() < roomy.heap_bytes() / 10);
     for vertex in 0..200 {
         assert!(tight.arcs(vertex).eq(roomy.arcs(vertex)));

@@ -44,7 +44,7 @@ impl<'a> Selection<'a> {
     /// The row offsets of the subgraph. Collective.
     pub fn offsets(&self, control: &Control) -> Result<Vec<u64>> {
         let mut offsets = vec![0; self.vertices.len() + 1];
-        let sweep = Sweep::of_rows(self.graph, self.vertices, control);
+        let sweep = Sweep::of_rows(self.graph.offsets(), self.vertices, control);
         sweep.run(&mut offsets[1..], 1, control, |rows, degrees| {
             for (&vertex, degree) in self.vertices[rows].iter().zip(degrees) {
                 *degree = self.degree(vertex);
@@ -56,7 +56,7 @@ impl<'a> Selection<'a> {
 
     /// The weight that each selected vertex has to the others. Collective.
     pub fn strengths(&self, control: &Control) -> Result<Vec<f64>> {
-        let sweep = Sweep::of_rows(self.graph, self.vertices, control);
+        let sweep = Sweep::of_rows(self.graph.offsets(), self.vertices, control);
         let mut strengths = vec![0.0; self.vertices.len()];
         let all = self.vertices.len() == self.graph.num_vertices();
         sweep.run(&mut strengths, 1, control, |rows, strengths| {

@@ -11,6 +11,7 @@ mod build;
 mod components;
 mod cores;
 mod induced;
+mod reverse;
 
 use std::ops::Range;
 
@@ -19,6 +20,7 @@ pub(crate) use build::sort_by_key;
 pub use build::{Cleaning, Duplicates, EdgeList, Edges};
 pub use components::Components;
 pub(crate) use induced::Selection;
+pub(crate) use reverse::reversed;
 
 use crate::{Error, Result};
 
@@ -111,6 +113,10 @@ impl Graph {
     #[inline]
     pub fn degree(&self, vertex: u32) -> usize {
         self.span(vertex).len()
+    }
+
+    pub fn max_degree(&self) -> usize {
+        self.offsets().windows(2).map(|span| span[1] - span[0]).max().unwrap_or(0) as usize
     }
 
     #[inline]

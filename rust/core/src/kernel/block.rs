@@ -18,7 +18,11 @@ use crate::{Control, Result};
 const FLOOR: f32 = 1e-20;
 
 /// How many arcs ahead a row of the block is requested from memory.
-const AHEAD: usize = 24;
+const AHEAD: usize = 40;
+
+/// How many bytes ahead the arrays that go by in order are requested: the block that is read, which
+/// in a graph with locality brings in the neighbours, the one that is written, and the targets.
+const STREAMS: [usize; 3] = [1 << 17, 1 << 11, 1 << 11];
 
 /// The entries of a cache line, and the bytes of a huge page.
 const LINE: usize = 16;
@@ -70,15 +74,8 @@ impl Entry {
     /// The `N` columns from `first` on of a row that holds only this entry.
     #[inline(always)]
     fn spread<const N: usize>(self, first: u32) -> [f32; N] {
-        // A window on a table of masks, which takes one load where comparisons would take several.
-        static MASKS: [u32; 65] = {
-            let mut masks = [0; 65];
-            masks[32] = u32::MAX;
-            masks
-        };
-        let lane = (self.column.wrapping_sub(first) as usize).min(32);
-        let masks = &MASKS[32 - lane..][..N];
-        each_lane(|lane| f32::from_bits(masks[lane] & self.value.to_bits()))
+        let own = self.column.wrapping_sub(first);
+        each_lane(|lane| if lane as u32 == own { self.value } else { 0.0 })
     }
 }
 
@@ -119,6 +116,8 @@ pub trait Source<const N: usize>: Copy + Sync {
     /// `vertex` must be below `num_rows`.
     unsafe fn row(self, vertex: usize) -> [f32; N];
     fn prefetch(self, vertex: usize);
+    /// Requests rows that come well after `vertex`.
+    fn stream(self, _vertex: usize) {}
 }
 
 impl<const N: usize> Source<N> for &[[f32; N]] {
@@ -140,6 +139,11 @@ impl<const N: usize> Source<N> for &[[f32; N]] {
         if N > LINE {
             prefetch(row.wrapping_add(N - 1));
         }
+    }
+
+    #[inline(always)]
+    fn stream(self, vertex: usize) {
+        stream(self.as_ptr().wrapping_add(vertex), STREAMS[0]);
     }
 }
 
@@ -178,6 +182,18 @@ fn prefetch<T>(address: *const T) {
     let _ = address;
 }
 
+/// Requests, for the second-level cache, the value that lies `bytes` after `address`.
+#[inline(always)]
+fn stream<T>(address: *const T, bytes: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0..size_of::<T>().div_ceil(64) {
+        let line = address.cast::<i8>().wrapping_add(bytes + 64 * line);
+        // SAFETY: as in `prefetch`.
+        unsafe { std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(line) };
+    }
+    let _ = (address, bytes);
+}
+
 /// The map `x -> (1 - restart) D^-1 W x + restart * seeds`, on at most 32 columns.
 #[derive(Clone, Copy)]
 pub struct Step<'a> {
@@ -205,7 +221,9 @@ impl Step<'_> {
                 #[inline(always)]
                 move || {
                     for (vertex, out) in range.zip(out.as_chunks_mut::<N>().0) {
-                        *out = self.row(x, vertex);
+                        stream(out, STREAMS[1]);
+                        let row = self.row(x, vertex);
+                        *out = each_lane(|lane| if row[lane] < FLOOR { 0.0 } else { row[lane] });
                     }
                 },
             );
@@ -225,8 +243,9 @@ impl Step<'_> {
                 #[inline(always)]
                 move || {
                     for (vertex, best) in range.zip(best) {
-                        let (lane, value) = largest(self.row(x, vertex));
-                        if value > best.value {
+                        // Through memory, or the compiler splits the sums to suit `largest`.
+                        let (lane, value) = largest(std::hint::black_box(self.row(x, vertex)));
+                        if value > best.value && value >= FLOOR {
                             *best = Entry { column: self.seeds.first + lane, value };
                         }
                     }
@@ -238,6 +257,8 @@ impl Step<'_> {
     #[inline(always)]
     fn row<const N: usize>(self, x: impl Source<N>, vertex: usize) -> [f32; N] {
         let (span, inverse) = (self.rows.span(vertex), self.inverse[vertex]);
+        x.stream(vertex);
+        stream(self.rows.targets.as_ptr().wrapping_add(span.start), STREAMS[2]);
         let mut scale = 1.0 - self.restart;
         let sum = if let Some(chances) = self.chances {
             self.sum(x, span.clone(), chances[span].iter().copied())
@@ -252,7 +273,7 @@ impl Step<'_> {
             let own: [f32; N] = self.seeds.entries[vertex].spread(self.seeds.first);
             row = each_lane(|lane| row[lane] + self.restart * own[lane]);
         }
-        each_lane(|lane| if row[lane] < FLOOR { 0.0 } else { row[lane] })
+        row
     }
 
     #[inline(always)]

@@ -5,11 +5,13 @@ pub mod block;
 mod isa;
 mod product;
 mod reduce;
+mod runs;
 mod select;
 mod sweep;
 
 pub use isa::{Isa, Level};
 pub use product::{multiply, multiply_rows};
 pub use reduce::{BLOCK, reduce_blocks};
+pub use runs::Runs;
 pub use select::largest;
 pub use sweep::Sweep;

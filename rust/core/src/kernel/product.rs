@@ -6,8 +6,6 @@
 //! plain loads. Both ways are exact for multiples of 2^-52, on which the replicator keeps its
 //! vector. A weighted row is summed from left to right.
 
-use std::ops::Range;
-
 use super::Sweep;
 use crate::{Control, Graph, Result};
 
@@ -32,7 +30,8 @@ pub fn multiply(
         if graph.is_weighted() || arcs >= LONG_ROW * rows.len() as u64 {
             rows.zip(out).for_each(|(row, out)| *out = x.row_sum(row as u32));
         } else {
-            x.sum_adjacent_rows(rows, out);
+            let offsets = &x.offsets[rows.start..=rows.end];
+            sum_short_rows(offsets, x.targets, |to| encode(x.at(to)), encode(0.0), out);
         }
     })
 }
@@ -98,29 +97,39 @@ impl<'a> Vector<'a> {
         }
         (sums[0] + sums[1]) + (sums[2] + sums[3])
     }
+}
 
-    fn sum_adjacent_rows(self, rows: Range<usize>, out: &mut [f64]) {
-        let (mut start, end) = (self.offsets[rows.start] as usize, self.offsets[rows.end] as usize);
-        let row_ends = &self.offsets[rows.start + 1..=rows.end];
-        // `totals[i]` is the running total before arc `start + i`.
-        let (mut totals, mut total) = ([0u64; WINDOW + 1], 0u64);
-        let (mut row, mut last_end, mut last_total) = (0, start, 0);
-        while row < out.len() {
-            let stop = end.min(start + WINDOW);
-            totals[0] = total;
-            for (slot, &to) in totals[1..].iter_mut().zip(&self.targets[start..stop]) {
-                total = total.wrapping_add(encode(self.at(to)));
-                *slot = total;
-            }
-            while let Some(row_end) =
-                row_ends.get(row).map(|&at| at as usize).filter(|&at| at <= stop)
-            {
-                let at_end = totals[row_end - start];
-                out[row] = decode(at_end.wrapping_sub(last_total), (row_end - last_end) as u64);
-                (row, last_end, last_total) = (row + 1, row_end, at_end);
-            }
-            start = stop;
+/// Sums the `term` of each entry of the rows with these `offsets`. A term is a count of 2^-52 plus
+/// `bias`, and sums wrap.
+#[inline(always)]
+pub(super) fn sum_short_rows<T: Copy>(
+    offsets: &[u64],
+    entries: &[T],
+    term: impl Fn(T) -> u64,
+    bias: u64,
+    out: &mut [f64],
+) {
+    let (mut start, end) = (offsets[0] as usize, offsets[out.len()] as usize);
+    let row_ends = &offsets[1..=out.len()];
+    // `totals[i]` is the running total before entry `start + i`.
+    let (mut totals, mut total) = ([0u64; WINDOW + 1], 0u64);
+    let (mut row, mut last_end, mut last_total) = (0, start, 0);
+    while row < out.len() {
+        let stop = end.min(start + WINDOW);
+        totals[0] = total;
+        for (slot, &entry) in totals[1..].iter_mut().zip(&entries[start..stop]) {
+            total = total.wrapping_add(term(entry));
+            *slot = total;
         }
+        while let Some(row_end) = row_ends.get(row).map(|&at| at as usize).filter(|&at| at <= stop)
+        {
+            let (at_end, biases) =
+                (totals[row_end - start], bias.wrapping_mul((row_end - last_end) as u64));
+            out[row] =
+                at_end.wrapping_sub(last_total).wrapping_sub(biases) as i64 as f64 * f64::EPSILON;
+            (row, last_end, last_total) = (row + 1, row_end, at_end);
+        }
+        start = stop;
     }
 }
 
@@ -130,10 +139,10 @@ fn encode(entry: f64) -> u64 {
     (entry + 1.0).to_bits()
 }
 
-/// The sum of `count` entries, from the wrapped sum of their codes.
+/// An entry from 0 to 1 as a count of 2^-52.
 #[inline(always)]
-fn decode(codes: u64, count: u64) -> f64 {
-    codes.wrapping_sub(count.wrapping_mul(encode(0.0))) as i64 as f64 * f64::EPSILON
+pub(super) fn to_fixed(entry: f64) -> u64 {
+    encode(entry).wrapping_sub(encode(0.0))
 }
 
 #[cfg(test)]

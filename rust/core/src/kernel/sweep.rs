@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 
-use crate::{Control, Graph, Result};
+use crate::{Control, Result};
 
 /// The work of one task, in arcs: long enough to hide the cost of handing it to a thread.
 const TASK: u64 = 1 << 15;
@@ -48,12 +48,13 @@ impl Sweep {
         Self { tasks: split(own, tasks), ranks }
     }
 
-    /// Splits the listed rows of `graph`. The ranges that a kernel gets then index `rows`.
-    pub fn of_rows(graph: &Graph, rows: &[u32], control: &Control) -> Self {
+    /// Splits the listed rows of those with the offsets `all`. The ranges that a kernel gets then
+    /// index `rows`.
+    pub fn of_rows(all: &[u64], rows: &[u32], control: &Control) -> Self {
         let mut offsets = Vec::with_capacity(rows.len() + 1);
         offsets.push(0);
         offsets.extend(rows.iter().scan(0, |arcs, &row| {
-            *arcs += graph.degree(row) as u64;
+            *arcs += all[row as usize + 1] - all[row as usize];
             Some(*arcs)
         }));
         Self::new(&offsets, control)

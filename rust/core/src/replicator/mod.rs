@@ -226,13 +226,18 @@ impl<P: Payoff> Replicator<P> {
         top
     }
 
-    /// The paper's cluster: the strategies that have at least the mass 1/n they started with,
-    /// filled up to `size` with the next heaviest.
-    pub fn cluster(&self, size: usize) -> Vec<u32> {
-        let start = (1.0 - 1e-6) / self.payoff.num_strategies() as f64;
-        let heavy = self.strategies.iter().zip(&self.x).filter(|entry| *entry.1 >= start);
-        let heavy: Vec<u32> = heavy.map(|entry| *entry.0).collect();
-        if heavy.len() >= size { heavy } else { self.top(size) }
+    /// The paper's cluster, as a flag for every strategy: those that have at least the mass 1/n
+    /// they started with, filled up to `size` with the next heaviest.
+    pub fn cluster(&self, size: usize) -> Vec<bool> {
+        let mut inside = vec![false; self.payoff.num_strategies()];
+        let start = (1.0 - 1e-6) / inside.len() as f64;
+        if self.x.iter().filter(|&&mass| mass >= start).count() >= size {
+            let masses = self.strategies.iter().zip(&self.x);
+            masses.for_each(|(&strategy, &mass)| inside[strategy as usize] = mass >= start);
+        } else {
+            self.top(size).into_iter().for_each(|strategy| inside[strategy as usize] = true);
+        }
+        inside
     }
 }
 

@@ -1,20 +1,25 @@
 //! The payoff `W x` of a sparse graph, which follows the support as it shrinks.
 //!
 //! The subgraph on the remaining vertices is copied if it fits in memory. Otherwise their rows
-//! are read in place, against a full-length vector. Both give the same bits. Under MPI a rank
-//! copies only its own rows, until the subgraph is too small to be worth an exchange.
+//! are read in place, against a full-length vector. Rows that are mostly runs of vertices are
+//! kept as runs. All give the same bits. Under MPI a rank copies only its own rows, until the
+//! subgraph is too small to be worth an exchange.
 
 use super::Payoff;
 use crate::graph::Selection;
-use crate::kernel::{Sweep, multiply, multiply_rows};
+use crate::kernel::{Runs, Sweep, multiply, multiply_rows};
 use crate::{Control, Graph, Result};
 
 /// A subgraph of fewer arcs than this is not split between ranks.
 const DISTRIBUTE_FROM: u64 = 1 << 18;
 
 enum Rows {
+    /// The whole graph, before the first product has looked for runs in it.
+    Unread,
     /// The whole graph, or a copy of (this rank's part of) the remaining subgraph.
     Compact(Graph),
+    /// The remaining subgraph, and its vertices unless it is the whole graph.
+    Runs(Runs, Option<Vec<u32>>),
     /// The remaining vertices, and a vector that is 0 at all others.
     InPlace { vertices: Vec<u32>, scattered: Vec<f64> },
 }
@@ -33,7 +38,29 @@ impl SparsePayoff {
     pub fn new(graph: &Graph, control: &Control) -> Self {
         let sweep = Sweep::new(graph.offsets(), control);
         let distributed = control.num_ranks() > 1;
-        Self { graph: graph.clone(), rows: Rows::Compact(graph.clone()), sweep, distributed }
+        Self { graph: graph.clone(), rows: Rows::Unread, sweep, distributed }
+    }
+
+    /// The best form for `graph`, which is the subgraph on `vertices`, or the whole.
+    fn compact(&self, graph: Graph, vertices: Option<&[u32]>, control: &Control) -> Result<Rows> {
+        if self.distributed {
+            return Ok(Rows::Compact(graph));
+        }
+        let copy = if vertices.is_some() { graph.heap_bytes() } else { 0 };
+        Ok(match Runs::of(&graph, &control.alone().holding(copy))? {
+            Some(runs) => Rows::Runs(runs, vertices.map(<[u32]>::to_vec)),
+            None => Rows::Compact(graph),
+        })
+    }
+
+    /// The runs among `kept`, if the rows are runs that have them all.
+    fn fewer_runs(&self, kept: &[u32], control: &Control) -> Result<Option<Runs>> {
+        let Rows::Runs(runs, vertices) = &self.rows else { return Ok(None) };
+        let Some(vertices) = vertices else { return runs.restricted(kept, &control.alone()) };
+        let mut numbered = vertices.iter().zip(0..);
+        let place = |vertex| numbered.find(|pair| pair.0 == vertex).map(|pair| pair.1);
+        let places: Option<Vec<u32>> = kept.iter().map(place).collect();
+        places.map_or(Ok(None), |places| runs.restricted(&places, &control.alone()))
     }
 }
 
@@ -44,6 +71,11 @@ impl Payoff for SparsePayoff {
 
     fn apply(&mut self, x: &[f64], out: &mut [f64], control: &Control) -> Result<()> {
         match &mut self.rows {
+            Rows::Unread => {
+                self.rows = self.compact(self.graph.clone(), None, control)?;
+                self.apply(x, out, control)
+            }
+            Rows::Runs(runs, _) => runs.multiply(x, out, control),
             Rows::Compact(graph) => multiply(graph, &self.sweep, x, out, control),
             Rows::InPlace { vertices, scattered } => {
                 vertices.iter().zip(x).for_each(|(&v, &mass)| scattered[v as usize] = mass);
@@ -53,8 +85,12 @@ impl Payoff for SparsePayoff {
     }
 
     fn restrict(&mut self, kept: &[u32], control: &Control) -> Result<bool> {
+        if let Some(runs) = self.fewer_runs(kept, control)? {
+            self.rows = Rows::Runs(runs, Some(kept.to_vec()));
+            return Ok(true);
+        }
         // Free the last copy first, so that there is never more than one.
-        self.rows = Rows::Compact(self.graph.clone());
+        self.rows = Rows::Unread;
         let mut control = if self.distributed { control.clone() } else { control.alone() };
         let selection = Selection::new(&self.graph, kept);
         let offsets = selection.offsets(&control)?;
@@ -67,7 +103,7 @@ impl Payoff for SparsePayoff {
         let own = self.sweep.own();
         let own_bytes = self.graph.bytes_for(kept.len(), offsets[own.end] - offsets[own.start]);
         self.rows = if control.fits(own_bytes) {
-            Rows::Compact(selection.copy(offsets, own, &control)?)
+            self.compact(selection.copy(offsets, own, &control)?, Some(kept), &control)?
         } else {
             Rows::InPlace {
                 vertices: kept.to_vec(),

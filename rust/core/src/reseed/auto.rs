@@ -2,14 +2,16 @@
 //!
 //! Multigrid goes first. Its matching cannot tell a stray edge from a true one, so if its partition
 //! cuts many edges, the graph is reseeded flat as well. Each candidate is settled, and the highest
-//! modularity wins. Work is counted in arcs and never by the clock, so one seed gives one result.
+//! modularity wins, unless clusters of unequal size are clearly better. Work is counted in arcs and
+//! never by the clock, so one seed gives one result.
 
 use super::grow::Steps;
 use super::multigrid::{multigrid, step_cost};
 use super::objective::Cuts;
 use super::restarts::Run;
 use super::schedule::Flat;
-use super::{Method, Problem, Settings};
+use super::unequal::rival;
+use super::{Origin, Problem, Settings};
 use crate::random::stream;
 use crate::{Control, Result};
 
@@ -36,16 +38,24 @@ const MAX_STEPS: u32 = 12;
 const WARM_ITERATIONS: u32 = 6;
 
 /// Collective.
-pub fn auto(problem: &Problem, settings: &Settings, control: &Control) -> Result<(Method, Run)> {
+pub fn auto(problem: &Problem, settings: &Settings, control: &Control) -> Result<(Origin, Run)> {
+    let (origin, run) = reseeded(problem, settings, control)?;
+    let rival = rival(problem, &run.labels, control)?;
+    let converged = run.converged && !control.expired_anywhere()?;
+    let (origin, run) = rival.map_or((origin, run), |better| (Origin::Merged, better));
+    Ok((origin, Run { converged, ..run }))
+}
+
+fn reseeded(problem: &Problem, settings: &Settings, control: &Control) -> Result<(Origin, Run)> {
     let coarse = settled(problem, multigrid(problem, settings.restarts, control)?, 0, control)?;
     let noise = Cuts::of(&problem.level, &coarse.labels, problem.k, control)?.noise();
     if noise < NOISY || !coarse.converged {
-        return Ok((Method::Multigrid, coarse));
+        return Ok((Origin::Multigrid, coarse));
     }
     let run_cost = STEPS_OF_A_RUN * step_cost(&problem.level, problem.k);
     if run_cost / MAX_SPEED > MAX_WORK {
         // Too large to start again: reseed the partition that there is.
-        return Ok((Method::Multigrid, settled(problem, coarse, WARM_ITERATIONS, control)?));
+        return Ok((Origin::Multigrid, settled(problem, coarse, WARM_ITERATIONS, control)?));
     }
     let speed = (run_cost / WORK).min(MAX_SPEED).max(settings.flat.speed);
     let affordable = (WORK * speed / run_cost).clamp(1.0, FLAT_RESTARTS) as usize;
@@ -57,9 +67,9 @@ pub fn auto(problem: &Problem, settings: &Settings, control: &Control) -> Result
             settled(problem, run, 0, control)
         })?;
     Ok(if flat.score >= coarse.score {
-        (Method::Flat, flat)
+        (Origin::Flat, flat)
     } else {
-        (Method::Multigrid, Run { converged: flat.converged, ..coarse })
+        (Origin::Multigrid, Run { converged: flat.converged, ..coarse })
     })
 }
 

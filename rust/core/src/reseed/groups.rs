@@ -48,7 +48,8 @@ impl<'a> Groups<'a> {
         Self::new(base, parent, count as usize)
     }
 
-    fn new(base: &'a Level<'a>, parent: Vec<u32>, count: usize) -> Self {
+    /// The `count` groups that `parent` names.
+    pub fn new(base: &'a Level<'a>, parent: Vec<u32>, count: usize) -> Self {
         let (mut starts, mut strength) = (vec![0u32; count + 2], vec![0.0; count]);
         let kept =
             || parent.iter().map(|&group| group as usize).enumerate().filter(|p| p.1 < count);
@@ -62,7 +63,8 @@ impl<'a> Groups<'a> {
             members[starts[group + 1] as usize] = vertex as u32;
             starts[group + 1] += 1;
         }
-        Self { base, parent, members, starts, strength, trivial: count == base.len() }
+        let trivial = count == base.len();
+        Self { base, parent, members, starts, strength, trivial }
     }
 
     pub fn len(&self) -> usize {

@@ -183,7 +183,7 @@ impl Growth<'_> {
                     }
                     grew.fetch_or(*out != reached[range], Relaxed);
                 })?;
-                if !self.control.concat(&[u8::from(grew.into_inner())])?.contains(&1) {
+                if self.control.everywhere(!grew.into_inner())? {
                     break;
                 }
                 swap(&mut reached, &mut next);

@@ -12,11 +12,13 @@ mod grow;
 mod hierarchy;
 mod layout;
 mod level;
+mod louvain;
 mod multigrid;
 mod objective;
 mod reseeder;
 mod restarts;
 mod schedule;
+mod unequal;
 
 pub use grow::Propagation;
 pub use objective::Cuts;
@@ -39,6 +41,15 @@ pub enum Method {
     Multigrid,
 }
 
+/// What found a partition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Flat,
+    Multigrid,
+    /// Small pieces, merged and smoothed. Only `Method::Auto` tries that.
+    Merged,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub k: usize,
@@ -54,8 +65,7 @@ pub struct Clustering {
     /// From 0 to `k - 1`, each in use.
     pub labels: Vec<u32>,
     pub cuts: Cuts,
-    /// The method that found the labels.
-    pub method: Method,
+    pub origin: Origin,
     /// The iterations of the run that was chosen, on all its levels.
     pub iterations: u32,
     /// False if the cap on iterations or the time limit ended the work.
@@ -64,6 +74,7 @@ pub struct Clustering {
 
 /// What all runs of one call share.
 struct Problem<'a> {
+    graph: &'a Graph,
     level: Level<'a>,
     layout: Layout,
     k: usize,
@@ -90,7 +101,7 @@ impl<'a> Problem<'a> {
         let components = graph.components(control)?;
         let level = Level::of(graph, pins, control)?;
         let layout = Layout::new(&level, components, k)?;
-        Ok(Self { level, layout, k, propagation, seed, bytes })
+        Ok(Self { graph, level, layout, k, propagation, seed, bytes })
     }
 
     /// For a vertex of the level that is being reseeded.
@@ -172,26 +183,26 @@ pub fn cluster(
     let problem = Problem::new(graph, pins, k, settings.propagation, settings.seed, control)?;
     let control = &control.holding(problem.bytes);
     let restarts = settings.restarts.unwrap_or(1);
-    let (method, run) = match settings.method {
+    let (origin, run) = match settings.method {
         method if problem.layout.is_settled(k) => {
             let run = problem.flat(Flat { max_iterations: 0, ..settings.flat }, 0, 0, control)?;
-            let method = if method == Method::Auto { Method::Flat } else { method };
-            (method, Run { converged: true, ..run })
+            let origin = if method == Method::Multigrid { Origin::Multigrid } else { Origin::Flat };
+            (origin, Run { converged: true, ..run })
         }
         Method::Auto => auto::auto(&problem, settings, control)?,
         Method::Multigrid => {
-            (Method::Multigrid, multigrid::multigrid(&problem, Some(restarts), control)?)
+            (Origin::Multigrid, multigrid::multigrid(&problem, Some(restarts), control)?)
         }
         Method::Flat => {
             let run = |index, control: &_| problem.flat(settings.flat, MAX_STEPS, index, control);
-            (Method::Flat, problem.best_flat(restarts, control, run)?)
+            (Origin::Flat, problem.best_flat(restarts, control, run)?)
         }
     };
     let Run { mut labels, iterations, converged, .. } = run;
     problem.layout.place_crumbs(&mut labels, k);
     problem.layout.renumber(&mut labels, k);
     let cuts = Cuts::of(&problem.level, &labels, k, control)?;
-    Ok(Clustering { labels, cuts, method, iterations, converged })
+    Ok(Clustering { labels, cuts, origin, iterations, converged })
 }
 
 /// The cuts of any partition of an undirected graph, whose `labels` are below `k`.

@@ -27,7 +27,10 @@ const STALE: u32 = 32;
 pub enum Sowing {
     /// This many draws, with replacement.
     Random(f64),
+    /// Every vertex, with the same mass for each cluster.
     All,
+    /// Every vertex, with the same mass for each vertex.
+    Evenly,
 }
 
 pub struct Reseeder<'a> {
@@ -121,7 +124,7 @@ impl<'a> Reseeder<'a> {
     fn plant(&mut self, sowing: Sowing) {
         let (level, k) = (self.level, self.k);
         let mut totals = vec![0.0; k];
-        let everyone = matches!(sowing, Sowing::All);
+        let everyone = !matches!(sowing, Sowing::Random(_));
         for (vertex, (seed, &column)) in self.seeds.iter_mut().zip(&self.labels).enumerate() {
             *seed = Entry { column, value: 0.0 };
             if everyone && column != NONE {
@@ -139,6 +142,9 @@ impl<'a> Reseeder<'a> {
                 self.seeds[vertex].value += value as f32;
                 totals[pin] += value;
             }
+        }
+        if let Sowing::Evenly = sowing {
+            totals.fill(level.len() as f64);
         }
         totals.iter_mut().for_each(|total| *total = MASS / *total);
         let mean = self.mean_strength / level.unit.max(f64::MIN_POSITIVE);

@@ -55,7 +55,7 @@ pub fn best_of(
     let scores = control.concat(&[best.score])?;
     let score = scores.iter().copied().fold(f64::NEG_INFINITY, f64::max);
     let won = scores.iter().position(|&other| other == score) == Some(control.rank());
-    let complete = !control.concat(&[u8::from(complete && (best.converged || !won))])?.contains(&0);
+    let complete = control.everywhere(complete && (best.converged || !won))?;
     let iterations = control.concat(&[if won { best.iterations } else { 0 }])?.iter().sum();
     let labels = control.concat(if won { &best.labels } else { &[] })?;
     Ok(Run { labels, score, iterations, converged: complete })

@@ -13,10 +13,10 @@ pub use payoffs::Dynamic;
 use payoffs::{Shifted, adjacency};
 use rand::RngExt;
 
+use super::degrees::Degrees;
 use super::greedy::{complete, is_clique};
-use super::peel::Peeled;
+use super::peel::size_bound;
 use super::pool::Pool;
-use super::weights::max_degree;
 use super::{Solution, Status};
 use crate::random::stream;
 use crate::replicator::{Payoff, Replicator, Settings, SparsePayoff};
@@ -57,7 +57,7 @@ pub fn by_dynamics(
     let control = &control.holding(BYTES_PER_VERTEX * n as u64);
     // The bound may have a quarter of the time.
     let hurried = control.time_left().map_or(control.clone(), |t| control.with_time_limit(t / 4));
-    let bound = Peeled::new(graph, 0, &hurried).map_or(max_degree(graph) + 1, |p| p.size_bound());
+    let bound = size_bound(&Degrees::new(graph, control), &hurried);
     let bound = control.concat(&[bound.min(n)])?.into_iter().min().unwrap_or(n);
 
     let mut pool = Pool::new(1);
