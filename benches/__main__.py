@@ -4,9 +4,10 @@ import argparse
 import importlib
 import pkgutil
 import time
+import warnings
 from pathlib import Path
 
-from .harness import SECTIONS, MissingDataError
+from .harness import SECTIONS, SUMMARY, MissingDataError, table
 
 
 def main() -> None:
@@ -17,6 +18,8 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help=f"JOB or JOB.SECTION; jobs: {', '.join(jobs)}")
     parser.add_argument("--full", action="store_true", help="all graphs, trials and sizes")
     options = parser.parse_args()
+    warnings.filterwarnings("ignore", "the graph is directed")
+    begun = time.perf_counter()
     for name in options.names or jobs:
         if name.partition(".")[0] in jobs:
             importlib.import_module(f"benches.{name.partition('.')[0]}")
@@ -30,6 +33,9 @@ def main() -> None:
                 print(f"\n({key}: {time.perf_counter() - start:.0f} s)", flush=True)
             except (MissingDataError, ModuleNotFoundError) as error:
                 print(f"\nskipped {key}: {error}", flush=True)
+    if SUMMARY:
+        columns = ["job", "s", "peer", "s", "times as fast", "quality: ours, the peer's"]
+        table(f"Summary, after {(time.perf_counter() - begun) / 60:.1f} minutes", columns, SUMMARY)
 
 
 if __name__ == "__main__":

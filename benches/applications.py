@@ -8,7 +8,7 @@ import numpy as np
 
 import densegraph as dg
 
-from .harness import THREADS, isolated, section, shared, table, timed
+from .harness import THREADS, compare, isolated, section, shared, table, timed
 from .support import fitting
 from .support.fitting import Floats, Labels
 
@@ -57,10 +57,15 @@ def regions(full: bool) -> None:
     for name in ("t4_8k.csv", "t5_8k.csv", "t7_10k.csv.gz"):
         points, labels = _labelled(shared(f"data/points/chameleon_{name}"))
         count = int((labels >= 0).sum())
+        runs = {}
         for method, scorer in _scorers(points, count).items():
             seconds, score = timed(scorer)
             precision = (labels[np.argsort(-score, kind="stable")[:count]] >= 0).mean()
             cells.setdefault(method, []).append(f"{precision:.2%} ({seconds:.2f} s)")
+            runs[method] = seconds, precision
+        (ours, right), (theirs, peer_right) = runs["ours, automatic"], runs["LOF"]
+        quality = f"precision {right:.1%}, {peer_right:.1%}"
+        compare(f"dense_regions, {name[:2]}", ours, "LOF", theirs, quality)
     rows = ([method, *row] for method, row in cells.items())
     table("Outliers on Chameleon: precision and time", ["method", "t4", "t5", "t7"], rows)
 
@@ -118,6 +123,9 @@ def lines(full: bool) -> None:
         right, error, ideal_error, peer_error, seconds, peer_seconds = np.mean(results, axis=0)
         quality = [f"{right:.0%}", error, error / ideal_error, published, peer_error]
         rows.append([sigma, *quality, 1000 * seconds, 1000 * peer_seconds])
+        if step in (1, 4, 8):
+            both = f"error {error:.4f}, {peer_error:.4f}"
+            compare(f"three lines, sigma {sigma}", seconds, "RANSAC", peer_seconds, both)
     columns = ["sigma", "right count", "error", "over true inliers", "Table 4", "RANSAC error"]
     table(f"Three lines, {trials} trials", [*columns, "ms", "RANSAC ms"], rows)
 
@@ -197,6 +205,8 @@ def dominant(full: bool) -> None:
     rows = [["S1, 1,000 points", "ours", 5, np.mean([s.cohesiveness for s in found]), seconds]]
     seconds, values = timed(lambda: _textbook_dominant_sets(matrix, 5))
     rows.append(["S1, 1,000 points", "NumPy replicator", 5, np.mean(values), seconds])
+    quality = f"cohesiveness {rows[0][3]:.3f}, {rows[1][3]:.3f}"
+    compare("dominant_sets, S1", rows[0][4], "NumPy replicator", seconds, quality)
     for name in ("email-Enron.txt.gz", "dblp-2010.graph"):
         graph = dg.read(shared(f"data/graphs/{name}"))
         seconds, found = timed(partial(dg.dominant_sets, graph, threads=THREADS))

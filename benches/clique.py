@@ -7,7 +7,7 @@ import numpy as np
 
 import densegraph as dg
 
-from .harness import THREADS, section, shared, table, timed
+from .harness import THREADS, compare, section, shared, table, timed
 from .support import cliques as support
 
 PROOFS = (
@@ -21,6 +21,10 @@ solve = partial(dg.max_clique, threads=THREADS, progress=False)
 def _dimacs(name: str) -> dg.Graph:
     """The reader skips comments, so the solver sees the edges alone."""
     return dg.read(min(shared("data/dimacs").glob(f"{name}.clq*")), progress=False)
+
+
+def _real(name: str) -> dg.Graph:
+    return dg.read(min(shared("data/graphs").glob(f"{name}.[gt]*")), progress=False)
 
 
 def _sizes(path: str, name: str, size: str) -> dict[str, int]:
@@ -43,8 +47,10 @@ def replication(full: bool) -> None:
     rows: list[list[str | float]] = []
     for name, (annealed, plain) in support.REPLICATION.items():
         graph = _dimacs(name)
-        seconds, found = timed(partial(solve, graph, "annealed"))
-        rows.append([name, solve(graph, "replicator").size, plain, found.size, annealed, seconds])
+        seconds, found = timed(partial(solve, graph, method="annealed"))
+        rows.append(
+            [name, solve(graph, method="replicator").size, plain, found.size, annealed, seconds]
+        )
     columns = ["graph", "replicator", "paper", "annealed", "paper", "annealed, s"]
     table("Clique sizes of the replicator dynamics", columns, _with_total(rows))
 
@@ -56,7 +62,7 @@ def enumeration(full: bool) -> None:
     rows: list[list[str | float]] = []
     for name, paper in support.ENUMERATION.items():
         graph = _dimacs(name)
-        sizes = [solve(graph, "enumerate", seed=seed).size for seed in range(runs)]
+        sizes = [solve(graph, method="enumerate", seed=seed).size for seed in range(runs)]
         rows.append([name, float(np.mean(sizes)), paper])
     table(f"Enumeration, mean of {runs}", ["graph", "enumerate", "paper"], _with_total(rows))
 
@@ -65,7 +71,7 @@ def enumeration(full: bool) -> None:
         rows.append([n])
         for density, paper in zip(support.DENSITIES, means, strict=True):
             uppers = (np.triu(rng.random((n, n)) < density, 1) for _ in range(runs))
-            mean = np.mean([solve(upper | upper.T, "enumerate").size for upper in uppers])
+            mean = np.mean([solve(upper | upper.T, method="enumerate").size for upper in uppers])
             rows[-1].append(f"{mean:.2f} ({paper})")
     title = f"Enumeration on random graphs by density, mean of {runs} (paper in brackets)"
     table(title, ["n", *map(str, support.DENSITIES)], rows)
@@ -76,11 +82,12 @@ def annealed_speed(full: bool) -> None:
     """Annealed replication against the same iterations in NumPy."""
     graph = _dimacs("p_hat700-2")
     theirs, (size, iterations) = timed(partial(support.numpy_annealed, graph.to_scipy().toarray()))
-    ours, found = timed(partial(solve, graph, "annealed"), 3)
+    ours, found = timed(partial(solve, graph, method="annealed"), 3)
     rows = [
         ["NumPy", size, iterations, theirs, 1.0],
         ["densegraph", found.size, found.iterations, ours, theirs / ours],
     ]
+    compare("annealed, p_hat700-2", ours, "NumPy", theirs, f"size {found.size}, {size}")
     table("Annealing on p_hat700-2", ["code", "size", "iterations", "seconds", "speed"], rows)
 
 
@@ -115,21 +122,45 @@ def real_graphs(full: bool) -> None:
     """The time to a proof on sparse graphs, and to the 100 largest cliques."""
     rows = []
     for name, size in _sizes("reference/clique_numbers.csv", "graph", "clique_number").items():
-        graph = dg.read(min(shared("data/graphs").glob(f"{name}.[gt]*")), progress=False)
+        graph = _real(name)
         seconds, found = timed(partial(solve, graph), 3)
         peers = support.peer_seconds(graph, size, prove=True, timeout=60 if full else 1)
         listing, top = timed(partial(dg.top_cliques, graph, 100, threads=THREADS, progress=False))
         proved = found.optimal and found.size == size
-        rows.append([name, size, proved, seconds, *peers, listing, top.proved])
+        rows.append([name, size, proved, seconds, *peers, listing, top.optimal])
+        finished = [p for p in zip(peers, support.PEERS, strict=True) if isinstance(p[0], float)]
+        if finished:
+            fastest, peer = min(finished)
+            compare(f"max_clique, {name}", seconds, peer, float(fastest), f"size {size}, proved")
     columns = ["graph", "size", "proved", "seconds", *support.PEERS, "top 100", "proved"]
     table("Real graphs", columns, rows)
+
+
+@section
+def from_edges(full: bool) -> None:
+    """From arrays of edges to a proof."""
+    import scipy.sparse
+
+    rows = []
+    for name in ("cnr-2000", "dblp-2010", "ca-GrQc", "ca-HepPh", "ca-AstroPh", "email-Enron"):
+        graph = _real(name)
+        edges = np.column_stack(scipy.sparse.triu(graph.to_scipy()).nonzero()).astype(np.uint64)
+        build = partial(support.PEERS["cliquematch"], graph.num_vertices, edges, None)
+        ours, found = timed(lambda edges=edges: solve(dg.Graph.from_edges(*edges.T)), 3)
+        theirs, size = timed(lambda build=build: build()(), 3)
+        rows.append([name, found.size, ours, size, theirs, theirs / ours])
+    columns = ["graph", "size", "seconds", "cliquematch", "seconds", "times as fast"]
+    table("Building the graph and proving its largest clique", columns, rows)
 
 
 @section
 def time_limits(full: bool) -> None:
     """How far past its limit each method runs, at worst."""
     names = _best_known() if full else ("keller6", "MANN_a81", "C2000.9")
-    graphs = [*map(_dimacs, names), dg.read(shared("data/graphs/cnr-2000.graph"), progress=False)]
+    real = (
+        _sizes("reference/clique_numbers.csv", "graph", "clique_number") if full else ["cnr-2000"]
+    )
+    graphs = [*map(_dimacs, names), *map(_real, real)]
     methods = ("auto", "replicator", "annealed", "path", "enumerate")
     jobs = {method: partial(solve, method=method) for method in methods}
     jobs["top_cliques"] = partial(dg.top_cliques, k=100, threads=THREADS, progress=False)

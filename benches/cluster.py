@@ -14,9 +14,9 @@ import numpy as np
 
 import densegraph as dg
 
-from .harness import THREADS, isolated, section, shared, table, timed
+from .harness import THREADS, compare, isolated, section, shared, table, timed
 from .support import clusterers as peers
-from .support.partitions import planted, with_noise
+from .support.partitions import lfr, planted, with_noise
 
 #: The paper's purities: PCUT, INCRES at speeds 1 and 5 (Table 1), and multigrid (Table 4).
 PAPER = {
@@ -56,7 +56,9 @@ class Data:
 
     def cluster(self, method: str, **options: Any) -> dg.Clustering:
         """One of our methods."""
-        return dg.cluster(self.graph, self.k, method, threads=THREADS, progress=False, **options)
+        return dg.cluster(
+            self.graph, self.k, method=method, threads=THREADS, progress=False, **options
+        )
 
     def mean(self, method: str, seeds: int, **options: Any) -> float:
         """The mean purity of one of our methods."""
@@ -88,12 +90,29 @@ def auto(full: bool) -> None:
 
 
 @section
+def unequal(full: bool) -> None:
+    """LFR graphs, whose classes have from 60 to 2,500 vertices."""
+    rows = []
+    for mixing in (0.05, 0.15, 0.3, 0.45) if full else (0.15, 0.3):
+        matrix, classes = lfr(mixing)
+        k = int(classes.max()) + 1
+        solve = partial(dg.cluster, matrix, k, threads=THREADS, progress=False)
+        found = [solve().labels, solve(method="multigrid").labels, peers.spectral(matrix, k)]
+        rows.append((mixing, k, *(round(100 * dg.purity(one, classes), 1) for one in found)))
+    table("Unequal classes: purity", ["mixing", "k", "auto", "multigrid", "spectral"], rows)
+
+
+@section
 def table1(full: bool) -> None:
     """The flat methods."""
     rows, seeds = [], 3 if full else 1
     for name in PAPER if full else ["webkb4", "citeseer"]:
         d = data(name)
-        ours = [d.mean("pcut", 1), d.mean("incres", seeds, speed=1), d.mean("incres", seeds)]
+        ours = [
+            d.mean("pcut", 1),
+            d.mean("incres", seeds, speed=1),
+            d.mean("incres", seeds, speed=5),
+        ]
         cells = [f"{our} ({paper})" for our, paper in zip(ours, PAPER[name], strict=False)]
         other = None if name == "pendigits" else d.peer(peers.graphlearning)
         rows.append((name, *cells, d.peer(peers.spectral), other))
@@ -109,11 +128,12 @@ def table3(full: bool) -> None:
         for noise in PAPER_NOISE[name] if full else [0.5]:
             d, paper = Data(name, noise), PAPER_NOISE[name][noise]
             multigrid = f"{d.mean('multigrid', 3)} ({paper[0]})"
-            incres = f"{d.mean('incres', 1, speed=1 if full else 5)} ({paper[1]})"
+            slow = f"{d.mean('incres', 1, speed=1) if full else '-'} ({paper[1]})"
+            ours = multigrid, slow, d.mean("incres", 1), d.mean("auto", 1)
             others = d.peer(peers.spectral) if full else None, d.peer(peers.metis)
-            rows.append((name, f"+{noise:.0%}", multigrid, incres, d.mean("auto", 1), *others))
-    flat = f"incres, speed {1 if full else 5}"
-    columns = ["graph", "edges", "multigrid", flat, "auto", "spectral", "METIS"]
+            rows.append((name, f"+{noise:.0%}", *ours, *others))
+    columns = ["graph", "edges", "multigrid", "incres, speed 1", "incres", "auto"]
+    columns += ["spectral", "METIS"]
     table("Table 3: purity with random edges (the paper's)", columns, rows)
 
 
@@ -136,7 +156,7 @@ def table4(full: bool) -> None:
 @section
 def speed(full: bool) -> None:
     """Each method beside its peer, on mnist."""
-    d, iterations, rows = data("mnist"), 200 if full else 30, []
+    d, iterations, rows = data("mnist"), 200 if full else 60, []
     flat = partial(d.cluster, "incres", speed=5, tol=0, max_iterations=iterations)
     pairs = [
         (
@@ -155,6 +175,8 @@ def speed(full: bool) -> None:
         seconds, found = timed(ours, max(repeats, 2))
         peer_seconds, labels = timed(partial(peer, d.matrix, d.k), repeats)
         theirs = peer_name, peer_seconds, d.purity(labels)
+        quality = f"purity {d.purity(found.labels)}, {theirs[-1]}"
+        compare(f"cluster {name}, mnist", seconds, peer_name, peer_seconds, quality)
         rows.append((name, seconds, d.purity(found.labels), *theirs, peer_seconds / seconds))
     table("Speed on mnist", ["ours", "s", "purity", "peer", "s", "purity", "times as fast"], rows)
 

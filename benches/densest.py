@@ -10,7 +10,7 @@ import numpy as np
 import densegraph as dg
 from densegraph._runtime import running
 
-from .harness import THREADS, isolated, section, shared, table, timed
+from .harness import THREADS, compare, isolated, section, shared, table, timed
 from .support import densest as scipy_peer
 
 SIZES = range(1000, 10_001, 1000)
@@ -33,6 +33,7 @@ def product(full: bool) -> None:
             ours, _ = timed(partial(graph._rows.multiply, control, x, out), 50)
         np.testing.assert_array_equal(out, expected)
         rows.append((name, 1e3 * ours, 1e3 * theirs, theirs / ours))
+        compare(f"product, {name}", ours, "SciPy", theirs, "the same bits")
     table("Sparse product", ["graph", "ms", "SciPy ms", "ratio"], rows)
 
 
@@ -46,6 +47,7 @@ def path(full: bool) -> None:
     agree = np.mean([np.isin(sets[k], found.members(k)).mean() for k in SIZES])
     columns = ["sizes", "iterations", "s", "SciPy s", "ratio", "same vertices"]
     row = (len(schedule), sum(found.iterations), ours, theirs, theirs / ours, f"{agree:.2%}")
+    compare("dense_path, cnr-2000", ours, "SciPy", theirs, f"{agree:.1%} the same vertices")
     table("The path on cnr-2000", columns, [row])
 
 
@@ -70,6 +72,9 @@ def ten_sizes(full: bool) -> None:
             weights = np.array([scipy_peer.weight(matrix, positions) for positions in sets])
             gaps = 1 - weights / [s.upper_bound for s in best]
             rows.append((label, seconds, seconds / ours, f"{gaps.mean():.3%}", f"{gaps.max():.3%}"))
+            if label == "Frank-Wolfe":
+                quality = f"worst gap {rows[0][-1]}, {rows[-1][-1]}"
+                compare(f"ten densest sizes, {name}", ours, label, seconds, quality)
         columns = ["method", "s", "time over auto's", "mean gap to the bound", "worst gap"]
         table(f"Ten sizes on {name}", columns, rows)
 
@@ -101,20 +106,21 @@ def best_known(full: bool) -> None:
 
 @section
 def planted_clique(full: bool) -> None:
-    """Table 1 of the paper: on how many of 100 graphs the planted clique is found."""
+    """Table 1 of the paper: on what share of graphs the planted clique is found."""
     schedules = [[1], *(dg.linear_schedule(1000 - step, step=step) for step in (100, 50, 10))]
     paper = {"uniform": (0, 79, 100, 100), "binomial": (100,) * 4}
     paper |= {"geometric": (0, 0, 95, 100), "power law": (0, 0, 91, 100)}
-    rows, rng = [], np.random.default_rng(0)
+    rows, rng, trials = [], np.random.default_rng(0), 100 if full else 20
     for distribution, theirs in paper.items():
         hits = np.zeros(len(schedules), dtype=int)
-        for _ in range(100):
+        for _ in range(trials):
             graph = dg.Graph(scipy_peer.planted_clique(distribution, rng))
             ends = (dg.dense_path(graph, s, threads=1).members(1) for s in schedules)
             hits += [np.array_equal(end, np.arange(100)) for end in ends]
-        rows.append((distribution, *(f"{a} ({b})" for a, b in zip(hits, theirs, strict=True))))
+        shares = zip(100 * hits // trials, theirs, strict=True)
+        rows.append((distribution, *(f"{a} ({b})" for a, b in shares)))
     columns = ["degrees", "plain dynamic", "steps of 100", "steps of 50", "steps of 10"]
-    table("Planted cliques found, of 100 (paper in brackets)", columns, rows)
+    table(f"Planted cliques found, in percent of {trials} (paper in brackets)", columns, rows)
 
 
 def _solve_stored(store: str) -> None:

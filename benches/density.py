@@ -11,7 +11,7 @@ import scipy.stats
 import densegraph as dg
 from densegraph._results import Floats
 
-from .harness import THREADS, isolated, section, shared, table, timed
+from .harness import THREADS, compare, isolated, section, shared, table, timed
 
 # The paper's Table 1: the two deviations of each of the ten clusters.
 TEN = {
@@ -104,6 +104,8 @@ def dense_inverse(full: bool) -> None:
     theirs, z = timed(lambda: np.linalg.inv(matrix), 3 if full else 2)
     difference = np.abs(found.density / (w * (np.diag(z) - z.T)).sum(axis=1) - 1).max()
     columns = ["exact s", "numpy.linalg.inv s", "ratio", "largest relative difference"]
+    quality = f"they differ by {difference:.0e}"
+    compare("exact density, facebook_combined", ours, "NumPy's inverse", theirs, quality)
     table("facebook_combined, theta = 5", columns, [(ours, theirs, theirs / ours, difference)])
 
 
@@ -134,6 +136,8 @@ def networkit(full: bool) -> None:
             if errors[0] <= goals[0] and errors[1] <= goals[1]:
                 break
         rows.append((epsilon, theirs, *goals, found.samples, ours, *errors, theirs / ours))
+        quality = f"mean error {errors[0]:.1%}, {goals[0]:.1%}"
+        compare("sampled density, email-Enron", ours, "NetworKit", theirs, quality)
     columns = ["epsilon", "NetworKit s", "relative", "absolute"]
     columns += ["forests", "sampled s", "relative", "absolute", "ratio"]
     table("Mean error of diag(Z) on email-Enron, every w = 1", columns, rows)
@@ -186,5 +190,6 @@ def neighbors(full: bool) -> None:
         theirs, arcs = timed(partial(kneighbors_graph, points, 10, metric=metric, n_jobs=THREADS))
         differing = (graph.to_scipy() != arcs.maximum(arcs.T)).nnz
         rows.append((name, points.shape[0], ours, theirs, theirs / ours, differing))
+        compare(f"knn_graph, {name}", ours, "scikit-learn", theirs, f"{differing} arcs differ")
     columns = ["points", "count", "knn_graph s", "scikit-learn s", "ratio", "arcs that differ"]
     table("Ten nearest neighbours", columns, rows)

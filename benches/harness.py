@@ -16,6 +16,9 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 Section = Callable[[bool], None]
 SECTIONS: dict[str, Section] = {}
 
+#: The rows of the table that ends a run.
+SUMMARY: list[tuple[str, float, str, float, float, str]] = []
+
 
 class MissingDataError(Exception):
     """A section needs a file that is absent."""
@@ -42,6 +45,11 @@ def timed(work: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
         result = work()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def compare(job: str, seconds: float, peer: str, peer_seconds: float, quality: str) -> None:
+    """Note a time beside a peer's for the summary, with the quality of both results."""
+    SUMMARY.append((job, seconds, peer, peer_seconds, peer_seconds / seconds, quality))
 
 
 class Run(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 
 import densegraph as dg
 
-from .harness import THREADS, Run, isolated, section, table, timed
+from .harness import THREADS, Run, compare, isolated, section, table, timed
 
 MIB = 2**20
 
@@ -103,6 +103,10 @@ def edge_list(full: bool) -> None:
         write_edges(path, lines)
         runs = [(name, isolated(work, path, *more)) for name, work, more in readers]
     rows = [_row(name, run, runs[0][1].result[0]) for name, run in runs]
+    for name, run in runs[1:]:
+        if run:
+            quality = f"{rows[0][3]:,} edges, {run.result[1]:,}"
+            compare(f"read, {lines:,} lines", rows[0][1], name, run.result[0], quality)
     table(f"An edge list of {lines:,} lines", _COLUMNS, rows)
 
 

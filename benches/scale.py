@@ -190,7 +190,7 @@ def _bandwidth() -> float:
 
 def _product_seconds(graphs: list[native.Graph], repeats: int) -> list[float]:
     """The graphs take turns, so that a slow spell of the machine hits all alike."""
-    x = np.random.default_rng(0).random(graphs[0].num_vertices)
+    x = np.random.default_rng(0).dirichlet(np.ones(graphs[0].num_vertices))
     out = np.empty_like(x)
     with running(threads=THREADS) as control:
         rounds = [

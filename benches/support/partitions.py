@@ -25,6 +25,22 @@ def planted(n: int, edges: int, k: int, mixing: float = 0.1) -> tuple[dg.Graph, 
     return graph, classes[graph.names]
 
 
+def lfr(mixing: float, n: int = 8000) -> tuple[Any, NDArray[np.int64]]:
+    """The matrix and classes of a Lancichinetti-Fortunato-Radicchi graph, made by NetworKit."""
+    import networkit
+    import scipy.sparse
+
+    networkit.setNumberOfThreads(1)
+    networkit.setSeed(1, False)
+    generator = networkit.generators.LFRGenerator(n)
+    generator.generatePowerlawDegreeSequence(10, 60, -2)
+    generator.generatePowerlawCommunitySizeSequence(60, 2500, -1.6)
+    generator.setMu(mixing)
+    ends = np.array(list(generator.generate().iterEdges()), dtype=np.int32).T
+    arcs = scipy.sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), shape=(n, n))
+    return arcs + arcs.T, np.unique(generator.getPartition().getVector(), return_inverse=True)[1]
+
+
 def with_noise(matrix: Any, share: float, seed: int) -> Any:
     """The 0/1 matrix with `share` times as many edges again, between random vertices."""
     import scipy.sparse
