@@ -75,7 +75,9 @@ def match_trees(
         if cost is not None and not callable(cost):
             raise InputError(f"cost must be a function of a match's pairs, not {cost!r}")
         graph = native.association_graph(control, first.parents, second.parents)
-        cliques, _, _ = native_clique.Enumerator(control, graph, None, seed).take(control, k)
+        cliques, _, _ = native_clique.Enumerator(control, graph, "enumerate", None, seed).take(
+            control, k
+        )
         largest = _largest_match(first, second)
     width = len(second.names)
     found = [tuple(divmod(pair, width) for pair in sorted(one.tolist())) for one in cliques]
