@@ -105,7 +105,7 @@ def unequal(full: bool) -> None:
 @section
 def table1(full: bool) -> None:
     """The flat methods."""
-    rows, seeds = [], 3 if full else 1
+    rows = []
     for name in PAPER if full else ["webkb4", "citeseer"]:
         d = data(name)
         ours = [

@@ -36,6 +36,9 @@ impl Weights {
         if total.is_infinite() {
             return Err(Error::input("the weights are too large to add up; scale them down"));
         }
+        if max > 0.0 && (UNITS / max).is_infinite() {
+            return Err(Error::input("the weights are too small to tell apart; scale them up"));
+        }
         Ok(Self {
             max,
             whole: fraction == 0.0 && total < (1u64 << 53) as f64,

@@ -5,12 +5,15 @@
 //! costs two passes over the sets and no n x n matrix exists.
 
 use super::Hypotheses;
+use super::mixture::rows_where;
 use crate::hypergraph::Lists;
 use crate::replicator::Payoff;
 use crate::{Control, Result};
 
-/// The graph takes as many hypotheses as the paper samples.
+/// The graph takes as many hypotheses as the paper samples, or until the mean point is in this many
+/// of their sets. More only repeat what a wide threshold has said.
 const MAX_SETS: usize = 1000;
+const SETS_OF_A_POINT: usize = 64;
 
 pub struct Consensus {
     num_points: usize,
@@ -28,7 +31,11 @@ impl Consensus {
     pub fn new(hypotheses: &Hypotheses, control: &Control) -> Result<Self> {
         let (num_points, mut members) = (hypotheses.num_points, Lists::new());
         for (_, merits) in hypotheses.drawn.iter().take(MAX_SETS) {
-            members.push((0..).zip(merits).filter(|point| *point.1 > 0).map(|point| point.0));
+            let inside = rows_where(num_points, |point| merits[point] > 0);
+            members.push(inside.into_iter().map(|point| point as u32));
+            if members.items.len() >= SETS_OF_A_POINT * num_points {
+                break;
+            }
         }
         let sizes: Vec<f64> = (0..members.count()).map(|s| members.get(s).len() as f64).collect();
         let all = members.transposed(num_points, control)?;

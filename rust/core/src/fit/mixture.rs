@@ -116,7 +116,7 @@ impl<'a> Mixture<'a> {
             let density = self.tails.density(*scale);
             for ((odds, total), &residual) in odds.iter_mut().zip(&mut self.totals).zip(&*residuals)
             {
-                *odds *= if residual < CUT { density(residual) } else { 0.0 };
+                *odds *= std::hint::select_unpredictable(residual < CUT, density(residual), 0.0);
                 *total += *odds;
             }
         }

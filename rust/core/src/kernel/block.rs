@@ -12,6 +12,7 @@ use bytemuck::{Pod, Zeroable};
 use memmap2::MmapMut;
 
 use super::Sweep;
+use super::prefetch::{prefetch, stream};
 use crate::{Control, Result};
 
 /// Smaller values become 0. That keeps denormals, which are slow, off the front of a long walk.
@@ -170,28 +171,6 @@ impl<const N: usize> Source<N> for Seeds<'_> {
     fn prefetch(self, vertex: usize) {
         prefetch(self.entries.as_ptr().wrapping_add(vertex));
     }
-}
-
-#[inline(always)]
-fn prefetch<T>(address: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch is a hint that cannot fault, and SSE is part of x86-64.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
-    }
-    let _ = address;
-}
-
-/// Requests, for the second-level cache, the value that lies `bytes` after `address`.
-#[inline(always)]
-fn stream<T>(address: *const T, bytes: usize) {
-    #[cfg(target_arch = "x86_64")]
-    for line in 0..size_of::<T>().div_ceil(64) {
-        let line = address.cast::<i8>().wrapping_add(bytes + 64 * line);
-        // SAFETY: as in `prefetch`.
-        unsafe { std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(line) };
-    }
-    let _ = (address, bytes);
 }
 
 /// The map `x -> (1 - restart) D^-1 W x + restart * seeds`, on at most 32 columns.

@@ -3,6 +3,7 @@
 pub mod bits;
 pub mod block;
 mod isa;
+mod prefetch;
 mod product;
 mod reduce;
 mod runs;

@@ -7,10 +7,14 @@
 //! vector. A weighted row is summed from left to right.
 
 use super::Sweep;
+use super::prefetch::prefetch;
 use crate::{Control, Graph, Result};
 
 /// The running totals that are kept at a time: 8 KiB, to stay in the first-level cache.
 const WINDOW: usize = 1024;
+
+/// How many bytes ahead the rows are requested. The CPU does not look past the end of a page.
+const AHEAD: usize = 1024;
 
 /// Rows of this mean length are summed one by one.
 const LONG_ROW: u64 = 24;
@@ -117,10 +121,18 @@ pub(super) fn sum_short_rows<T: Copy>(
     while row < out.len() {
         let stop = end.min(start + WINDOW);
         totals[0] = total;
-        for (slot, &entry) in totals[1..].iter_mut().zip(&entries[start..stop]) {
-            total = total.wrapping_add(term(entry));
-            *slot = total;
+        let mut add = |slots: &mut [u64], entries: &[T]| {
+            for (slot, &entry) in slots.iter_mut().zip(entries) {
+                total = total.wrapping_add(term(entry));
+                *slot = total;
+            }
+        };
+        let (groups, rest) = entries[start..stop].as_chunks::<8>();
+        for (slots, group) in totals[1..].as_chunks_mut::<8>().0.iter_mut().zip(groups) {
+            prefetch(group.as_ptr().wrapping_byte_add(AHEAD));
+            add(slots, group);
         }
+        add(&mut totals[1 + 8 * groups.len()..], rest);
         while let Some(row_end) = row_ends.get(row).map(|&at| at as usize).filter(|&at| at <= stop)
         {
             let (at_end, biases) =
