@@ -110,8 +110,8 @@ def table1(full: bool) -> None:
         d = data(name)
         ours = [
             d.mean("pcut", 1),
-            d.mean("incres", seeds, speed=1),
-            d.mean("incres", seeds, speed=5),
+            d.mean("incres", 1, speed=1),
+            d.mean("incres", 1, speed=5),
         ]
         cells = [f"{our} ({paper})" for our, paper in zip(ours, PAPER[name], strict=False)]
         other = None if name == "pendigits" else d.peer(peers.graphlearning)
@@ -128,12 +128,11 @@ def table3(full: bool) -> None:
         for noise in PAPER_NOISE[name] if full else [0.5]:
             d, paper = Data(name, noise), PAPER_NOISE[name][noise]
             multigrid = f"{d.mean('multigrid', 3)} ({paper[0]})"
-            slow = f"{d.mean('incres', 1, speed=1) if full else '-'} ({paper[1]})"
-            ours = multigrid, slow, d.mean("incres", 1), d.mean("auto", 1)
+            incres = f"{d.mean('incres', 1, speed=1 if full else None)} ({paper[1]})"
             others = d.peer(peers.spectral) if full else None, d.peer(peers.metis)
-            rows.append((name, f"+{noise:.0%}", *ours, *others))
-    columns = ["graph", "edges", "multigrid", "incres, speed 1", "incres", "auto"]
-    columns += ["spectral", "METIS"]
+            rows.append((name, f"+{noise:.0%}", multigrid, incres, d.mean("auto", 1), *others))
+    flat = "incres, speed 1" if full else "incres"
+    columns = ["graph", "edges", "multigrid", flat, "auto", "spectral", "METIS"]
     table("Table 3: purity with random edges (the paper's)", columns, rows)
 
 

@@ -179,6 +179,19 @@ def test_a_vertex_with_a_vanishing_weight_follows_its_neighbour():
     assert dg.cluster(w, 2).labels.tolist() == [1] * 10 + [0] * 11
 
 
+@given(small_graphs(), st.sampled_from(METHODS), st.integers(0, 999), st.data())
+def test_weights_too_far_apart_to_compare_still_give_k_clusters(w, method, seed, data):
+    scales = np.triu(np.random.default_rng(seed).choice([1e-200, 1e200], w.shape), 1)
+    k = data.draw(st.integers(1, len(w)))
+    assert_valid(dg.cluster((w > 0) * (scales + scales.T), k, method=method, speed=50), k)
+
+
+@each_method
+def test_a_component_of_vanishing_weights_is_labelled(method):
+    graph = dg.Graph.from_edges([0, 1, 3, 4], [1, 2, 4, 5], [1e200, 1e200, 1e-200, 1e-200])
+    assert_valid(dg.cluster(graph, 3, method=method), 3)
+
+
 def test_diagonals_and_triangular_matrices():
     w = blocks(200, 4)[0].to_scipy().toarray()
     expected = dg.cluster(w, 4, method="multigrid")

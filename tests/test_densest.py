@@ -112,7 +112,9 @@ def test_a_size_outside_the_graph_is_refused(size):
         dg.densest_subgraph(random_graph(5, 0.5), size)
 
 
-def test_weights_whose_sum_overflows_are_refused():
+def test_weights_at_the_ends_of_the_range_are_refused():
+    with pytest.raises(dg.InputError, match="too small to tell apart"):
+        dg.densest_subgraph(random_graph(5, 1) * 1e-320)
     with pytest.raises(dg.InputError, match="too large to add up"):
         dg.densest_subgraph(random_graph(5, 1) * 1e308, 3)
 

@@ -41,11 +41,14 @@ class Checkpoint:
         check_target(target)
         return cls(target, job, control)
 
-    def restore(self, dynamic: Replicator, notes: Notes, settings: list[float]) -> int:
-        """Bring a fresh `dynamic` and `notes` to the saved state. Returns the steps done."""
-        self._identity["graph"] = np.array(
-            [dynamic.num_strategies, dynamic.fingerprint(self._control)]
-        )
+    def restore(
+        self, dynamic: Replicator, notes: Notes, settings: list[float], control: Control
+    ) -> int:
+        """Bring a fresh `dynamic` and `notes` to the saved state. Returns the steps done.
+
+        `control` has the memory that is left for the dynamic's copy of the graph.
+        """
+        self._identity["graph"] = np.array([dynamic.num_strategies, dynamic.fingerprint(control)])
         self._identity["settings"] = np.array(settings, dtype=np.float64)
         if not self._path.exists():
             return 0
@@ -56,7 +59,7 @@ class Checkpoint:
                 raise InputError(
                     f"{self._path} is a checkpoint for {what}; remove it or use another name"
                 )
-        dynamic.resume(self._control, saved.pop("strategies"), saved.pop("mass"))
+        dynamic.resume(control, saved.pop("strategies"), saved.pop("mass"))
         steps = int(saved.pop("steps"))
         notes.update(saved)
         return steps

@@ -127,7 +127,7 @@ def cluster(
             ``"multigrid"`` reseeds a hierarchy of coarser graphs, and is the fastest. ``"pcut"``
             grows seeds along the gradient of the product cut. ``"auto"`` takes the best of several
             multigrid runs, and of flat ones if the graph is noisy. Those favour clusters of like
-            size, so it also tries unequal ones.
+            size, so without pins and for `k` up to 512 it also tries unequal ones.
         pinned: Known clusters, from 0 to ``k - 1``: a mapping from vertex names, or an array over
             all vertices with -1 where the cluster is not known.
         restarts: The number of independent runs, of which the best is kept. By default 1, or for
@@ -146,7 +146,8 @@ def cluster(
         progress: Whether to show a bar; by default only on a terminal.
         time_limit: Seconds after which the best partition so far is returned.
         memory_limit: The most memory to use, in bytes or as text such as ``"2GiB"``.
-            Coarse levels that do not fit are skipped, which can change the result.
+            Coarse levels and the search for unequal clusters are skipped where they do not fit,
+            which can change the result.
         comm: An mpi4py communicator whose ranks all make this call and share the work.
     """
     with running(

@@ -87,7 +87,8 @@ def walk(
     """
     notes["iterations"] = np.zeros(len(sizes), dtype=np.int64)
     notes["converged"] = np.zeros(len(sizes), dtype=bool)
-    first = checkpoint.restore(dynamic, notes, [tol, max_iterations, *sizes]) if checkpoint else 0
+    settings = [tol, max_iterations, *sizes]
+    first = checkpoint.restore(dynamic, notes, settings, control) if checkpoint else 0
     for step, size in list(enumerate(sizes))[first:]:
         if control.rank > 0 and not dynamic.distributed:
             break  # The rest is too small to share: rank 0 finishes alone.

@@ -108,6 +108,7 @@ pub fn from_valleys(goal: Goal, degrees: &Degrees, pool: &mut Pool, control: &Co
             } else if starts > 0 {
                 starts -= 1;
                 offer_greedy(goal, vertex, pool);
+                meter.spend(row.len() * row.len() / 4);
             }
         }
         top = bottom;

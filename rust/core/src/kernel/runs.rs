@@ -20,7 +20,7 @@ const SAMPLE: usize = 1 << 10;
 /// The first vertex of a run, and the one after its last.
 type Run = [u32; 2];
 
-/// A rank has all the rows, so every function here takes a control without ranks.
+/// It holds all the rows, so it must be built with a control that has no ranks.
 pub struct Runs {
     offsets: Vec<u64>,
     runs: Vec<Run>,

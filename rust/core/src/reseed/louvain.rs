@@ -29,11 +29,11 @@ pub struct Pieces {
 impl Pieces {
     /// The state of the moves and of the groups, and two coarse levels.
     pub fn bytes(input: &Level) -> u64 {
-        128 * input.len() as u64 + 20 * input.num_arcs()
+        128 * input.len() as u64 + 24 * input.num_arcs()
     }
 
     /// Splits the components that are `kept`. While there are over `most` pieces, the resolution
-    /// is halved, which brings them down to one for each component in the end.
+    /// is halved, down to a thousandth.
     pub fn new(
         input: &Level,
         kept: impl Fn(usize) -> bool,

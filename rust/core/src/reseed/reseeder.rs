@@ -178,11 +178,19 @@ impl<'a> Reseeder<'a> {
     /// Makes the harvest the new labels. Returns how many changed.
     fn adopt(&mut self) -> Result<usize> {
         self.extend()?;
+        // Where a whole component harvested nothing, its labels stand, and spread to the rest of it.
+        let unreached = self.best.iter_mut().zip(&self.labels).filter(|pair| pair.0.column == NONE);
+        let standing = unreached.fold(false, |any, (best, &label)| {
+            best.column = label;
+            any | (label != NONE)
+        });
+        if standing {
+            self.extend()?;
+        }
         let mut changed = 0;
         for (label, best) in self.labels.iter_mut().zip(&self.best) {
-            let new = if best.column == NONE { *label } else { best.column };
-            changed += usize::from(new != *label);
-            *label = new;
+            changed += usize::from(best.column != *label);
+            *label = best.column;
         }
         self.refill();
         Ok(changed)

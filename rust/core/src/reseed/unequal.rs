@@ -7,7 +7,7 @@
 
 use super::grow::{Propagation, Steps};
 use super::louvain::{Pieces, move_vertices};
-use super::multigrid::multigrid;
+use super::multigrid::{multigrid, step_cost};
 use super::objective::Cuts;
 use super::reseeder::{Reseeder, Sowing};
 use super::restarts::Run;
@@ -30,6 +30,9 @@ const CONDUCTANCE: f64 = 3.0;
 const ESCAPE: f64 = 0.6;
 const MAX_STEPS: f64 = 32.0;
 const ROUNDS: u32 = 8;
+
+/// The arcs that one diffusion may read, unless that is under two steps.
+const ROUND_WORK: f64 = 3e8;
 
 /// Smoothing ends before it has raised the conductance by this factor.
 const BLURRED: f64 = 1.25;
@@ -77,7 +80,11 @@ struct Candidate {
 pub fn rival(problem: &Problem, labels: &[u32], control: &Control) -> Result<Option<Run>> {
     let (level, k) = (&problem.level, problem.k);
     let bytes = Pieces::bytes(level) + 8 * MAX_PIECES.min(level.len()).pow(2) as u64;
-    if !level.pins.is_empty() || 2 * k > MAX_PIECES || !control.fits(bytes) {
+    if !level.pins.is_empty()
+        || 2 * k > MAX_PIECES
+        || !control.fits(bytes)
+        || control.expired_anywhere()?
+    {
         return Ok(None);
     }
     control.report("trying unequal clusters", 0, 0);
@@ -111,7 +118,7 @@ fn by_louvain(problem: &Problem, control: &Control) -> Result<Option<Pieces>> {
 
 fn by_multigrid(problem: &Problem, control: &Control) -> Result<Option<Pieces>> {
     let count = PIECES * problem.k;
-    if count > MAX_PIECES.min(problem.layout.covered / 10) {
+    if count > MAX_PIECES.min(problem.layout.covered / 10) || control.expired_anywhere()? {
         return Ok(None);
     }
     let finer = Problem::new(problem.graph, &[], count, problem.propagation, problem.seed, control);
@@ -195,7 +202,10 @@ fn refined(
         if control.expired_anywhere()? {
             break;
         }
-        let steps = (ESCAPE / quality.conductance).round().clamp(2.0, MAX_STEPS);
+        let steps = (ESCAPE / quality.conductance)
+            .round()
+            .min(ROUND_WORK / step_cost(level, k))
+            .clamp(2.0, MAX_STEPS);
         reseeder.iterate(Sowing::Evenly, Steps::Exactly(steps as u32))?;
         // A cluster that would be worn down to half its size keeps its members.
         let mut staying = vec![0; k];
