@@ -6,9 +6,9 @@
 //! never by the clock, so one seed gives one result.
 
 use super::grow::Steps;
-use super::multigrid::{multigrid, step_cost};
+use super::multigrid::{SMALL, multigrid, step_cost};
 use super::objective::Cuts;
-use super::restarts::Run;
+use super::restarts::{Run, best_of};
 use super::schedule::Flat;
 use super::unequal::rival;
 use super::{Origin, Problem, Settings};
@@ -17,6 +17,10 @@ use crate::{Control, Result};
 
 /// The most flat runs that are made unasked.
 const FLAT_RESTARTS: f64 = 4.0;
+
+/// The multigrid runs on a small graph that has enough vertices to be coarsened.
+const HIERARCHIES: usize = 12;
+const MIN_COARSENED: usize = 1000;
 
 /// A graph is noisy if multigrid cuts this share of the weight that a random partition would.
 const NOISY: f64 = 0.1;
@@ -47,7 +51,7 @@ pub fn auto(problem: &Problem, settings: &Settings, control: &Control) -> Result
 }
 
 fn reseeded(problem: &Problem, settings: &Settings, control: &Control) -> Result<(Origin, Run)> {
-    let coarse = settled(problem, multigrid(problem, settings.restarts, control)?, 0, control)?;
+    let coarse = by_multigrid(problem, settings.restarts, control)?;
     let noise = Cuts::of(&problem.level, &coarse.labels, problem.k, control)?.noise();
     if noise < NOISY || !coarse.converged {
         return Ok((Origin::Multigrid, coarse));
@@ -71,6 +75,22 @@ fn reseeded(problem: &Problem, settings: &Settings, control: &Control) -> Result
     } else {
         (Origin::Multigrid, Run { converged: flat.converged, ..coarse })
     })
+}
+
+/// The best of several multigrid runs, settled. One unlucky matching can spoil all the runs on its
+/// hierarchy, so on a graph where that is cheap each has its own.
+fn by_multigrid(problem: &Problem, restarts: Option<usize>, control: &Control) -> Result<Run> {
+    let level = &problem.level;
+    let run = |restarts, first, control: &Control| {
+        settled(problem, multigrid(problem, restarts, first, control)?, 0, control)
+    };
+    if level.len() < MIN_COARSENED || step_cost(level, problem.k) > SMALL {
+        return run(restarts, 0, control);
+    }
+    // With room for the coarse levels, which together have a few times the arcs of the input.
+    let bytes = 3 * problem.run_bytes(level) + 64 * level.num_arcs();
+    let one = |index, control: &Control| run(Some(1), index, control);
+    best_of(restarts.unwrap_or(HIERARCHIES), bytes, control, one)
 }
 
 /// `run` after `iterations` of reseeding and then settling, unless that lowers its modularity.

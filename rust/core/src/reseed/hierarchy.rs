@@ -27,10 +27,12 @@ pub struct Hierarchy<'a> {
 }
 
 impl<'a> Hierarchy<'a> {
-    /// Collective, though every rank builds all of it.
-    pub fn new(problem: &'a Problem, control: &Control) -> Result<Self> {
+    /// Each `number` breaks the ties of the matching in its own way. Collective, though every rank
+    /// builds all of it.
+    pub fn new(problem: &'a Problem, number: usize, control: &Control) -> Result<Self> {
         let mut hierarchy = Self { input: &problem.level, coarse: Vec::new() };
-        while let Some(next) = hierarchy.next_level(problem, control)? {
+        let seed = crate::random::mix(problem.seed) ^ (number as u64) << 32;
+        while let Some(next) = hierarchy.next_level(problem, seed, control)? {
             hierarchy.coarse.push(next);
         }
         Ok(hierarchy)
@@ -39,6 +41,7 @@ impl<'a> Hierarchy<'a> {
     fn next_level(
         &self,
         problem: &Problem,
+        seed: u64,
         control: &Control,
     ) -> Result<Option<(Level<'static>, Vec<u32>)>> {
         let (base, control) = (self.level(self.depth()), &control.holding(self.bytes()));
@@ -54,7 +57,7 @@ impl<'a> Hierarchy<'a> {
             let total = self.input.len().ilog2().saturating_sub(goal.ilog2());
             let done = self.input.len().ilog2() - free.ilog2();
             control.report("coarsening", done.into(), total.into());
-            groups = groups.merge(crate::random::mix(problem.seed) ^ free as u64, control)?;
+            groups = groups.merge(seed ^ free as u64, control)?;
             let before = std::mem::replace(&mut free, groups.num_free());
             if 20 * (before - free) < before {
                 break;
@@ -129,7 +132,7 @@ mod tests {
             // The tight limit skips levels, so that groups of more than two are contracted.
             let limit = if seed < 4 { u64::MAX } else { 1_500_000 };
             let (problem, control) = (problem(&graph, seed), Control::default());
-            let hierarchy = Hierarchy::new(&problem, &control.with_memory_limit(limit)).unwrap();
+            let hierarchy = Hierarchy::new(&problem, 0, &control.with_memory_limit(limit)).unwrap();
             assert!((1..=if seed < 4 { 3 } else { 2 }).contains(&hierarchy.depth()));
             for top in 1..=hierarchy.depth() {
                 let level = hierarchy.level(top);
@@ -160,7 +163,7 @@ mod tests {
             Edges { num_vertices: 9000, sources: &sources, targets: &targets, weights: None };
         let star = edges.build(false, Duplicates::Max, &Control::default()).unwrap().0;
         let problem = problem(&star, 0);
-        let hierarchy = Hierarchy::new(&problem, &Control::default()).unwrap();
+        let hierarchy = Hierarchy::new(&problem, 0, &Control::default()).unwrap();
         assert!(hierarchy.level(hierarchy.depth()).len() <= COARSEST);
     }
 }

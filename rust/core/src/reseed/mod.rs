@@ -191,7 +191,7 @@ pub fn cluster(
         }
         Method::Auto => auto::auto(&problem, settings, control)?,
         Method::Multigrid => {
-            (Origin::Multigrid, multigrid::multigrid(&problem, Some(restarts), control)?)
+            (Origin::Multigrid, multigrid::multigrid(&problem, Some(restarts), 0, control)?)
         }
         Method::Flat => {
             let run = |index, control: &_| problem.flat(settings.flat, MAX_STEPS, index, control);

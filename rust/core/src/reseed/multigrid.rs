@@ -28,7 +28,7 @@ const LEVEL_BUDGET: f64 = 4.0;
 const MIN_STEPS: f64 = 3.0;
 
 /// An input whose step costs at most `SMALL` has a budget that seldom binds.
-const SMALL: f64 = 5e5;
+pub const SMALL: f64 = 5e5;
 const SMALL_BUDGET: f64 = 3e7;
 
 /// Restarts are compared on the finest level whose step costs at most this. On much coarser ones,
@@ -101,9 +101,15 @@ impl Plan {
 }
 
 /// Runs the coarse levels `restarts` times, or as often as is cheap, and takes the best run on to
-/// the input. The result has no score. Collective.
-pub fn multigrid(problem: &Problem, restarts: Option<usize>, control: &Control) -> Result<Run> {
-    let mut hierarchy = Hierarchy::new(problem, control)?;
+/// the input. The runs are numbered from `first`, which also picks the hierarchy. The result has no
+/// score. Collective.
+pub fn multigrid(
+    problem: &Problem,
+    restarts: Option<usize>,
+    first: usize,
+    control: &Control,
+) -> Result<Run> {
+    let mut hierarchy = Hierarchy::new(problem, first, control)?;
     let (k, depth) = (problem.k, hierarchy.depth());
     let plans: Vec<Plan> =
         (0..=depth).map(|number| Plan::of(&hierarchy, number, k, restarts == Some(1))).collect();
@@ -118,6 +124,7 @@ pub fn multigrid(problem: &Problem, restarts: Option<usize>, control: &Control) 
 
     let mut run = best_of(restarts, bytes(judged), &beside, |index, control| {
         control.report("clustering the coarse levels", index as u64, restarts as u64);
+        let index = first + index;
         let (top, generator) =
             (hierarchy.level(depth), &mut stream(problem.seed, 2 * index as u64));
         let labels = problem.start(top, |vertex| hierarchy.ancestor(vertex), index, generator);

@@ -126,7 +126,7 @@ fn by_multigrid(problem: &Problem, control: &Control) -> Result<Option<Pieces>> 
         Err(Error::Memory(_)) => return Ok(None),
         finer => {
             finer
-                .and_then(|finer| multigrid(&finer, Some(1), &control.holding(finer.bytes)))?
+                .and_then(|finer| multigrid(&finer, Some(1), 0, &control.holding(finer.bytes)))?
                 .labels
         }
     };
