@@ -128,11 +128,13 @@ def table3(full: bool) -> None:
         for noise in PAPER_NOISE[name] if full else [0.5]:
             d, paper = Data(name, noise), PAPER_NOISE[name][noise]
             multigrid = f"{d.mean('multigrid', 3)} ({paper[0]})"
-            incres = f"{d.mean('incres', 1, speed=1 if full else None)} ({paper[1]})"
+            speed = (1 if name == "20news" else 5) if full else 2.5
+            incres = f"{d.mean('incres', 1, speed=speed)} ({paper[1]})"
             others = d.peer(peers.spectral) if full else None, d.peer(peers.metis)
-            rows.append((name, f"+{noise:.0%}", multigrid, incres, d.mean("auto", 1), *others))
-    flat = "incres, speed 1" if full else "incres"
-    columns = ["graph", "edges", "multigrid", flat, "auto", "spectral", "METIS"]
+            rows.append(
+                (name, f"+{noise:.0%}", multigrid, speed, incres, d.mean("auto", 1), *others)
+            )
+    columns = ["graph", "edges", "multigrid", "speed", "incres", "auto", "spectral", "METIS"]
     table("Table 3: purity with random edges (the paper's)", columns, rows)
 
 

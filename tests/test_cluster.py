@@ -225,6 +225,12 @@ def test_auto_finds_classes_of_very_unequal_size(mixing):
     assert dg.cluster(graph, 7, speed=50, threads=1) == found
 
 
+def test_a_flat_run_outlasts_the_noise_before_its_clusters_form():
+    graph, classes = blocks(6000, 6, degree=36, mixing=0.67)
+    found = dg.cluster(graph, 6, method="incres", speed=10)
+    assert found.converged and dg.purity(found.labels, classes) > 0.7
+
+
 def test_restarts_keep_the_highest_modularity():
     graph, _ = blocks(600, 12, mixing=0.5)
     found = [

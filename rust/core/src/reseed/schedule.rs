@@ -19,6 +19,11 @@ const SMALL_CLUSTER: f64 = 100.0;
 const WINDOW: f64 = 0.05;
 const SAMPLES: u32 = 10;
 
+/// While one vertex in this many changes its cluster in an iteration, the clusters have not formed.
+/// On a noisy graph modularity falls for a long time before they do, so a run goes on until it
+/// plants as many seeds as there are vertices.
+const UNFORMED: usize = 4;
+
 /// A partition stands still if this many iterations in a row change nothing.
 const STILL: u32 = 25;
 
@@ -60,7 +65,8 @@ impl Reseeder<'_> {
             }
             if (done + 1) % (stride * SAMPLES) == 0 {
                 // Over two windows, since the gain of one drowns in the noise of sampling.
-                if sum - before[0] <= 2.0 * flat.tol * sum.abs() {
+                let formed = UNFORMED * changed <= covered || rate * f64::from(done) >= 1.0;
+                if formed && sum - before[0] <= 2.0 * flat.tol * sum.abs() {
                     return Ok(true);
                 }
                 (before, sum) = ([before[1], sum], 0.0);
