@@ -8,8 +8,10 @@ export PYO3_BUILD_EXTENSION_MODULE := 1
 export VIRTUAL_ENV := $(abspath $(VENV))
 export PATH := $(BIN):$(PATH)
 
-# The Rust tests are small, so optimising the core fully for them would take longer than it saves.
-LIGHTLY := --config profile.release.package.densegraph-core.opt-level=1
+# The Rust tests run with debug assertions, which validate every graph that is built, and with
+# overflow checks. They are small, so optimising fully would take longer than it saves.
+CORE := --config profile.release.package.densegraph-core
+CHECKED := $(CORE).opt-level=1 $(CORE).debug-assertions=true $(CORE).overflow-checks=true
 
 .PHONY: demo test test-python test-rust test-oldest lint format docs bench dist build
 
@@ -22,7 +24,7 @@ test-python: build $(VENV)/.test
 	pytest -q
 
 test-rust: build
-	cargo test --release --locked --quiet $(LIGHTLY)
+	cargo test --release --locked --quiet $(CHECKED)
 
 # The Python tests, with the oldest versions that pyproject.toml allows.
 test-oldest: build

@@ -39,7 +39,8 @@ fn densest_block<'py>(
     graph: &Graph,
     first_side: Option<usize>,
 ) -> PyResult<Block<'py>> {
-    let found = control.run(py, |c| core::block::densest_block(graph.get(c)?, first_side, c))?;
+    let found = control
+        .run(py, |c| densegraph_core::jobs::block::densest_block(graph.get(c)?, first_side, c))?;
     let (score, block) = (found.block.score(), found.block);
     let (sources, targets) = (block.sources.into_pyarray(py), block.targets.into_pyarray(py));
     Ok((sources, targets, block.weight, score, found.upper_bound, found.optimal))

@@ -217,7 +217,11 @@ fn to_rows<E: Entry>(
     list.shrink_to_fit();
     let mut targets = E::into_ends(list);
     targets.truncate(kept);
-    Ok((Graph::from_clean_rows(offsets, targets, weighted.then_some(weights), true), self_loops))
+    // SAFETY: the arcs were checked and sorted, and loops and repeats were dropped above.
+    Ok((
+        unsafe { Graph::from_clean_rows(offsets, targets, weighted.then_some(weights), true) },
+        self_loops,
+    ))
 }
 
 /// The weight of an edge that is listed several times. A sum is taken in order of weight, so that

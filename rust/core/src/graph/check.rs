@@ -20,6 +20,16 @@ pub(crate) fn offsets_span(offsets: &[u64], arcs: usize) -> bool {
     offsets.first() == Some(&0) && offsets.last() == Some(&(arcs as u64)) && offsets.is_sorted()
 }
 
+/// All checks at once, on one thread. Says what is wrong, if anything is.
+pub(crate) fn verify(graph: Rows, directed: bool) -> Result<(), &'static str> {
+    let arcs = graph.targets.len();
+    if !offsets_span(graph.offsets, arcs) || graph.weights.is_some_and(|all| all.len() != arcs) {
+        return Err("the offsets, targets and weights differ in length");
+    }
+    let unbalanced = arcs > 0 && balance_of(graph, 0..arcs)? != 0;
+    if unbalanced && !directed { Err("an edge is in one of its two rows only") } else { Ok(()) }
+}
+
 /// Returns what `arcs` add to the balance, or what is wrong with them. The offsets must have passed
 /// `offsets_span`.
 pub(crate) fn balance(graph: Rows, arcs: Range<usize>, isa: Isa) -> Result<u64, &'static str> {
@@ -76,4 +86,24 @@ fn balance_of(graph: Rows, arcs: Range<usize>) -> Result<u64, &'static str> {
             .fold(balance, |sum, ((&u, &v), w)| add(sum, u < v, mix(hash(u, v) ^ w.to_bits())));
     }
     Ok(balance)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_kind_of_fault_is_found() {
+        let verdict = |targets: &[u32], weights: Option<&[f64]>, directed| {
+            verify(Rows { offsets: &[0, 2, 3, 4], targets, weights }, directed).is_ok()
+        };
+        assert!(verdict(&[1, 2, 0, 0], None, false));
+        assert!(verdict(&[1, 2, 0, 1], None, true));
+        for targets in [[1, 2, 0, 1], [2, 1, 0, 0], [1, 3, 0, 0], [1, 2, 1, 0]] {
+            assert!(!verdict(&targets, None, false));
+        }
+        assert!(!verdict(&[1, 2, 0], None, true));
+        assert!(!verdict(&[1, 2, 0, 0], Some(&[1.0, 2.0, 1.0, 3.0]), false));
+        assert!(!verdict(&[1, 2, 0, 0], Some(&[0.0; 4]), true));
+    }
 }

@@ -1,6 +1,7 @@
 //! Connected components by union-find, in one pass over the rows. 4 bytes a vertex.
 
 use super::Graph;
+use crate::toolkit::DisjointSets;
 use crate::{Control, Result};
 
 pub struct Components {
@@ -13,37 +14,28 @@ impl Graph {
     /// Direction is ignored.
     pub fn components(&self, control: &Control) -> Result<Components> {
         let n = self.num_vertices() as u32;
-        let mut parent: Vec<u32> = (0..n).collect();
+        let mut sets = DisjointSets::new(n as usize);
         for u in 0..n {
             control.check()?;
-            let mut own = root(&mut parent, u);
+            let mut own = u;
             for &v in self.neighbors(u).iter().take_while(|&&v| self.is_directed() || v < u) {
-                let other = root(&mut parent, v);
-                parent[own.max(other) as usize] = own.min(other);
-                own = own.min(other);
+                own = sets.join(own, v);
             }
         }
-        // A parent comes before its child, so it already holds the label.
+        // A root is the lowest of its set, so it holds the label before the others are reached.
+        let mut labels = sets.into_roots();
         let mut sizes = Vec::new();
         for vertex in 0..n as usize {
-            parent[vertex] = if parent[vertex] as usize == vertex {
+            labels[vertex] = if labels[vertex] as usize == vertex {
                 sizes.push(0);
                 sizes.len() as u32 - 1
             } else {
-                parent[parent[vertex] as usize]
+                labels[labels[vertex] as usize]
             };
-            sizes[parent[vertex] as usize] += 1;
+            sizes[labels[vertex] as usize] += 1;
         }
-        Ok(Components { labels: parent, sizes })
+        Ok(Components { labels, sizes })
     }
-}
-
-fn root(parent: &mut [u32], mut vertex: u32) -> u32 {
-    while parent[vertex as usize] != vertex {
-        parent[vertex as usize] = parent[parent[vertex as usize] as usize];
-        vertex = parent[vertex as usize];
-    }
-    vertex
 }
 
 #[cfg(test)]

@@ -7,9 +7,10 @@
 //!
 //! Batagelj and Zaversnik, "An O(m) Algorithm for Cores Decomposition of Networks".
 
+use super::Graph;
 use super::order::{Scope, SmallestLast};
-use super::{Graph, NONE};
 use crate::runtime::meter::Meter;
+use crate::toolkit::Heap;
 use crate::{Control, Error, Result};
 
 /// Sums of weights this close to each other, as a ratio, differ by rounding alone and share a core.
@@ -34,7 +35,7 @@ impl Graph {
         // The caller's copy of the numbers takes the place of the buckets.
         control.require(16 * self.num_vertices() as u64, "finding the cores")?;
         let mut meter = Meter::unlimited(control);
-        self.peel_buckets(control, |work| meter.tick(work).is_some())
+        self.peel_buckets(control, |work| meter.tick(work).is_ok())
     }
 
     /// Peels for as long as `proceed`, given the work of the next step, says so.
@@ -60,15 +61,14 @@ impl Graph {
     pub fn cores_by_weight(&self, control: &Control) -> Result<Cores<f64>> {
         let n = self.num_vertices();
         control.require(28 * n as u64, "finding the cores")?;
-        let mut heap = Heap { entries: Vec::with_capacity(n), places: vec![NONE; n] };
+        let mut heap = Heap::new(n);
         for vertex in 0..n as u32 {
             control.check()?;
             let strength = self.strength(vertex);
             if !strength.is_finite() {
                 return Err(Error::input("the weights are too large to add up; scale them down"));
             }
-            heap.entries.push((strength, vertex));
-            heap.rise(vertex as usize);
+            heap.push(vertex, strength);
         }
         let (mut numbers, mut level) = (vec![0.0; n], 0.0f64);
         let (mut meter, done) = (Meter::unlimited(control), control.counter("peeling", n));
@@ -77,12 +77,9 @@ impl Graph {
             // left is summed afresh, with Kahan's correction.
             let (mut left, mut lost) = (0.0, 0.0);
             for (to, weight) in self.arcs(vertex) {
-                let place = heap.places[to as usize];
-                if place != NONE {
+                if heap.lower(to, weight) {
                     let sum = left + (weight - lost);
                     (left, lost) = (sum, (sum - left) - (weight - lost));
-                    heap.entries[place as usize].0 -= weight;
-                    heap.rise(place as usize);
                 }
             }
             if left > level * (1.0 + ROUNDING) {
@@ -90,55 +87,13 @@ impl Graph {
             }
             numbers[vertex as usize] = level;
             done(1);
-            if meter.tick(10 * self.degree(vertex) + 100).is_none() {
+            if meter.tick(10 * self.degree(vertex) + 100).is_err() {
                 control.check()?;
-                heap.entries.iter().for_each(|entry| numbers[entry.1 as usize] = level);
+                heap.ids().for_each(|vertex| numbers[vertex as usize] = level);
                 break;
             }
         }
-        Ok(Cores { numbers, complete: heap.entries.is_empty() })
-    }
-}
-
-/// A heap with four children to a node, the lowest key on top, and keys that can be lowered.
-struct Heap {
-    entries: Vec<(f64, u32)>,
-    /// Where each vertex is in `entries`, or `NONE`.
-    places: Vec<u32>,
-}
-
-impl Heap {
-    #[inline]
-    fn put(&mut self, place: usize, entry: (f64, u32)) {
-        (self.entries[place], self.places[entry.1 as usize]) = (entry, place as u32);
-    }
-
-    #[inline]
-    fn rise(&mut self, mut place: usize) {
-        let entry = self.entries[place];
-        while place > 0 && self.entries[(place - 1) / 4].0 > entry.0 {
-            self.put(place, self.entries[(place - 1) / 4]);
-            place = (place - 1) / 4;
-        }
-        self.put(place, entry);
-    }
-
-    fn pop(&mut self) -> Option<u32> {
-        let last = self.entries.pop()?;
-        let top = self.entries.first().unwrap_or(&last).1;
-        let mut place = 0;
-        while place < self.entries.len() {
-            let children = 4 * place + 1..self.entries.len().min(4 * place + 5);
-            let lowest = children.min_by(|&a, &b| self.entries[a].0.total_cmp(&self.entries[b].0));
-            let Some(child) = lowest.filter(|&child| self.entries[child].0 < last.0) else {
-                self.put(place, last);
-                break;
-            };
-            self.put(place, self.entries[child]);
-            place = child;
-        }
-        self.places[top as usize] = NONE;
-        Some(top)
+        Ok(Cores { numbers, complete: heap.ids().len() == 0 })
     }
 }
 

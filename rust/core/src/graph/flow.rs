@@ -97,7 +97,7 @@ impl Network {
         let mut next: Vec<u32> = rows.offsets.iter().map(|&offset| offset as u32).collect();
         let mut twins = zeros(arcs);
         for u in 0..n {
-            meter.tick(ARC_WORK * rows.span(u).len())?;
+            meter.tick_option(ARC_WORK * rows.span(u).len())?;
             for (twin, &v) in twins[rows.span(u)].iter_mut().zip(rows.get(u)) {
                 *twin = next[v as usize];
                 next[v as usize] += 1;
@@ -126,7 +126,7 @@ impl Network {
     /// Exchanges each arc with its twin, and senders with takers.
     fn turn_round(&mut self, meter: &mut Meter) -> Option<()> {
         for u in 0..self.rows.count() {
-            meter.tick(self.rows.span(u).len())?;
+            meter.tick_option(self.rows.span(u).len())?;
             self.excess[u] = -self.excess[u];
             for arc in self.rows.span(u).take_while(|&arc| self.rows.items[arc] < u as u32) {
                 self.capacities.swap(arc, self.twins[arc] as usize);
@@ -199,7 +199,7 @@ impl Network {
             next += 1;
             degrees[leaf] = 0;
             let mut arcs = self.rows.span(leaf);
-            meter.tick(VERTEX_WORK + arcs.len())?;
+            meter.tick_option(VERTEX_WORK + arcs.len())?;
             let Some(arc) = arcs.find(|&arc| degrees[self.rows.items[arc] as usize] > 0) else {
                 continue;
             };
@@ -249,7 +249,7 @@ impl Network {
         let (Self { rows, twins, capacities, labels, .. }, end) = (self, queue.len());
         for at in start..end {
             let span = rows.span(queue[at] as usize);
-            meter.tick(VERTEX_WORK + ARC_WORK * span.len())?;
+            meter.tick_option(VERTEX_WORK + ARC_WORK * span.len())?;
             for arc in span {
                 let u = rows.items[arc];
                 if labels[u as usize] == NONE && capacities[twins[arc] as usize] > 0.0 {
@@ -280,7 +280,7 @@ impl Network {
         };
         let blocks: Vec<_> = (0..labels.len()).into_par_iter().step_by(BLOCK).map(block).collect();
         for (found, arcs) in blocks {
-            meter.tick(BLOCK.min(self.labels.len()) + ARC_WORK * arcs)?;
+            meter.tick_option(BLOCK.min(self.labels.len()) + ARC_WORK * arcs)?;
             found.iter().for_each(|&u| self.labels[u as usize] = label + 1);
             queue.extend(found);
         }

@@ -91,7 +91,13 @@ impl<'a> Selection<'a> {
         let targets = self.fill(&offsets, control, |_, to| self.number(to))?;
         let weights = self.graph.weights().map(|w| self.fill(&offsets, control, |at, _| w[at]));
         let weights = weights.transpose()?;
-        Ok(Graph::from_clean_rows(offsets, targets, weights, self.graph.is_directed()))
+        let directed = self.graph.is_directed();
+        let is_partial = own.len() + 1 < offsets.len();
+        // SAFETY: the rows are parts of clean rows, numbered in the same order. If some are left
+        // empty, the ranks together hold both arcs of each edge, and each reads only its own rows.
+        let copy =
+            unsafe { Graph::from_clean_rows(offsets, targets, weights, directed || is_partial) };
+        Ok(Graph { directed, ..copy })
     }
 
     /// The rows of the subgraph, without weights.

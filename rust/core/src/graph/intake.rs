@@ -72,7 +72,10 @@ impl Copied {
             symmetric = self.is_symmetric(control)?;
         }
         let Self { offsets, targets, weights } = self;
-        let graph = |symmetric: bool| Graph::from_clean_rows(offsets, targets, weights, !symmetric);
+        // SAFETY: `is_symmetric` gives an answer only for rows that pass all checks.
+        let graph = |symmetric: bool| unsafe {
+            Graph::from_clean_rows(offsets, targets, weights, !symmetric)
+        };
         Ok(symmetric.map(graph).map(|graph| (graph, cleaning)))
     }
 

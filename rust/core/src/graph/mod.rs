@@ -34,10 +34,8 @@ pub(crate) use reverse::reversed;
 
 use crate::kernel::Rows;
 use crate::runtime::random::mix;
+pub(crate) use crate::toolkit::NONE;
 use crate::{Control, Error, Result};
-
-/// Not a vertex.
-pub(crate) const NONE: u32 = u32::MAX;
 
 /// The top bit of a vertex id is free, for marks and for SciPy's signed indices.
 pub(crate) const MAX_VERTICES: usize = i32::MAX as usize;
@@ -71,20 +69,58 @@ pub struct Graph {
     targets: Buffer<u32>,
     weights: Option<Buffer<f64>>,
     directed: bool,
+    first_side: Option<u32>,
     backing: Option<Arc<dyn Backing>>,
 }
 
 impl Graph {
-    /// Wraps rows that are already clean. The caller must have established the facts in the
-    /// module's header.
-    pub(crate) fn from_clean_rows(
+    /// Wraps rows that are already clean. A build with debug assertions checks them.
+    ///
+    /// # Safety
+    /// The rows must have all the properties in the module's header.
+    pub(crate) unsafe fn from_clean_rows(
+        offsets: impl Into<Buffer<u64>>,
+        targets: impl Into<Buffer<u32>>,
+        weights: Option<impl Into<Buffer<f64>>>,
+        directed: bool,
+    ) -> Self {
+        // SAFETY: the caller vouches for the rows.
+        let graph = unsafe { Self::from_unverified_rows(offsets, targets, weights, directed) };
+        debug_assert_eq!(check::verify(graph.rows(), directed), Ok(()));
+        graph
+    }
+
+    /// Wraps rows from outside, so that they can be verified.
+    ///
+    /// # Safety
+    /// No kernel may get the graph before it has passed the checks of `check`.
+    pub(crate) unsafe fn from_unverified_rows(
         offsets: impl Into<Buffer<u64>>,
         targets: impl Into<Buffer<u32>>,
         weights: Option<impl Into<Buffer<f64>>>,
         directed: bool,
     ) -> Self {
         let weights = weights.map(Into::into);
-        Self { offsets: offsets.into(), targets: targets.into(), weights, directed, backing: None }
+        Self {
+            offsets: offsets.into(),
+            targets: targets.into(),
+            weights,
+            directed,
+            first_side: None,
+            backing: None,
+        }
+    }
+
+    /// The same graph with two sides, or with `None` without them. Every edge must join a vertex
+    /// below `first_side` to one that is not. Copies nothing.
+    pub fn with_sides(&self, first_side: Option<u32>) -> Self {
+        assert!(first_side.is_none_or(|count| count as usize <= self.num_vertices()));
+        Self { first_side, ..self.clone() }
+    }
+
+    /// In a two-sided graph, the number of vertices on side 0. They come before those of side 1.
+    pub fn first_side(&self) -> Option<u32> {
+        self.first_side
     }
 
     /// The same graph, which with every view of it stays tied to `backing`.

@@ -24,7 +24,8 @@ pub fn reversed(graph: &Graph, spare: u64, control: &Control) -> Result<Graph> {
         |rows: &Range<usize>| graph.bytes_for(rows.len(), offsets[rows.end] - offsets[rows.start]);
     if graph.num_arcs() == 0 || control.fits(bytes(&(0..n))) {
         let (targets, weights) = rows_of(graph, &offsets, 0..n, control)?;
-        return Ok(Graph::from_clean_rows(offsets, targets, weights, true));
+        // SAFETY: the arcs of a clean graph, dealt out in order of their sources.
+        return Ok(unsafe { Graph::from_clean_rows(offsets, targets, weights, true) });
     }
 
     let (room, folder) = (spare + control.memory_left().unwrap_or(0), std::env::temp_dir());
@@ -49,7 +50,10 @@ pub fn reversed(graph: &Graph, spare: u64, control: &Control) -> Result<Graph> {
     }
     let targets = mapped::<u32>(&target_file).map_err(Error::io(&folder))?;
     let weights = graph.is_weighted().then(|| mapped::<f64>(&weight_file)).transpose();
-    Ok(Graph::from_clean_rows(offsets, targets, weights.map_err(Error::io(&folder))?, true))
+    // SAFETY: as above; the files hold the rows in order, and have no name by which to open them.
+    Ok(unsafe {
+        Graph::from_clean_rows(offsets, targets, weights.map_err(Error::io(&folder))?, true)
+    })
 }
 
 fn mapped<T: Pod>(file: &File) -> std::io::Result<Buffer<T>> {

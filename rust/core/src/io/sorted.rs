@@ -34,5 +34,6 @@ pub(super) fn collect(stream: EdgeStream, count: usize, control: &Control) -> Re
     offsets.resize(count + 1, targets.len() as u64);
     offsets.shrink_to_fit();
     targets.shrink_to_fit();
-    Ok((Graph::from_clean_rows(offsets, targets, None::<Vec<f64>>, true), loops))
+    // SAFETY: the assertion above checked each arc, and loops were left out.
+    Ok((unsafe { Graph::from_clean_rows(offsets, targets, None::<Vec<f64>>, true) }, loops))
 }

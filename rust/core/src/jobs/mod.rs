@@ -1,5 +1,6 @@
 //! The questions that the library answers, one folder each.
 
+pub mod block;
 pub mod clique;
 pub mod cluster;
 pub mod densest;

@@ -13,7 +13,6 @@ pub mod radix;
 mod reduce;
 mod rows;
 mod runs;
-mod select;
 mod sweep;
 pub mod symmetric;
 mod tiles;
@@ -23,7 +22,6 @@ pub use product::{multiply, multiply_rows};
 pub use reduce::{BLOCK, reduce_blocks};
 pub use rows::Rows;
 pub use runs::Runs;
-pub use select::largest;
 pub use sweep::Sweep;
 pub use tiles::{Tiles, is_scattered};
 

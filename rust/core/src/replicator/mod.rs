@@ -226,7 +226,7 @@ impl<P: Payoff> Replicator<P> {
 
     /// The `count` strategies with the most mass, increasing. Ties go to the lower number.
     pub fn top(&self, count: usize) -> Vec<u32> {
-        let mut top = crate::kernel::largest(&self.x, count);
+        let mut top = crate::toolkit::largest(&self.x, count);
         top.iter_mut().for_each(|at| *at = self.strategies[*at as usize]);
         top
     }

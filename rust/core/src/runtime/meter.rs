@@ -2,7 +2,7 @@
 //!
 //! A unit is about a nanosecond of one core. The clock is read only to keep the deadline.
 
-use crate::Control;
+use crate::{Control, Error, Result};
 
 pub const MILLISECOND: u64 = 1_000_000;
 
@@ -31,20 +31,27 @@ impl<'a> Meter<'a> {
         self.spent += work as u64;
     }
 
-    /// Counts `work` within a step, which may overrun the budget. `None` means that the deadline
-    /// has passed or the work is cancelled, so that the step must be given up.
+    /// Counts `work` within a step, which may overrun the budget. It fails as `Control::proceed`
+    /// does, so that the step is given up at the deadline.
     #[inline(always)]
-    pub fn tick(&mut self, work: usize) -> Option<()> {
+    pub fn tick(&mut self, work: usize) -> Result<()> {
         self.spend(work);
         if self.spent >= self.next_look {
-            (self.next_look, self.halted) = (self.spent + LOOK_EVERY, self.control.halted());
+            self.next_look = self.spent + LOOK_EVERY;
+            self.halted = self.control.halted();
         }
-        (!self.halted).then_some(())
+        if self.halted { Err(Error::Interrupted) } else { Ok(()) }
+    }
+
+    /// As `tick`, for callers that return an `Option`.
+    #[inline(always)]
+    pub fn tick_option(&mut self, work: usize) -> Option<()> {
+        self.tick(work).ok()
     }
 
     /// Whether to start another step.
     #[inline(always)]
     pub fn running(&mut self) -> bool {
-        self.spent < self.budget && self.tick(0).is_some()
+        self.spent < self.budget && self.tick(0).is_ok()
     }
 }

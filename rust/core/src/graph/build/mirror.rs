@@ -99,7 +99,11 @@ pub(super) fn mirrored(lower: &Graph, control: &Control) -> Result<Graph> {
             Ok(())
         },
     )?;
-    Ok(Graph::from_clean_rows(offsets, targets, lower.is_weighted().then_some(weights), false))
+    // SAFETY: each row is a clean row of `lower`, whose arcs all point down, and then the reverses
+    // of the arcs into it, in order.
+    Ok(unsafe {
+        Graph::from_clean_rows(offsets, targets, lower.is_weighted().then_some(weights), false)
+    })
 }
 
 /// Puts the reverse of each arc that leaves `part` in the tray of its bucket.

@@ -77,12 +77,15 @@ impl Stored {
             let cause = format!("is {fault}: it has {found} bytes and should have {expected}");
             return Err(refusal(path, &cause));
         }
-        let rows = Graph::from_clean_rows(
-            Buffer::mapped(&map, layout.offsets.content.clone()),
-            Buffer::mapped(&map, layout.targets.content.clone()),
-            header.weighted.then(|| Buffer::mapped(&map, layout.weights.content.clone())),
-            header.directed,
-        );
+        // SAFETY: `graph` verifies the rows before it hands them out.
+        let rows = unsafe {
+            Graph::from_unverified_rows(
+                Buffer::mapped(&map, layout.offsets.content.clone()),
+                Buffer::mapped(&map, layout.targets.content.clone()),
+                header.weighted.then(|| Buffer::mapped(&map, layout.weights.content.clone())),
+                header.directed,
+            )
+        };
         let (path, trust) = (path.to_owned(), Mutex::default());
         let stored = Self { path, file, header, map, layout, rows, trust };
         stored.verify_table()?;

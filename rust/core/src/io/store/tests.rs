@@ -48,8 +48,15 @@ fn a_wrong_arc_is_found_at_the_seams_of_strips_and_blocks() {
     let path = folder.path().join("graph.dgraph");
     let graph = Graph::random(900, 0.4, false, 3);
     let verdict = |targets: Vec<u32>, directed, isa| {
-        let rows =
-            Graph::from_clean_rows(graph.offsets().to_vec(), targets, None::<Vec<f64>>, directed);
+        // SAFETY: the rows are only written to a file.
+        let rows = unsafe {
+            Graph::from_unverified_rows(
+                graph.offsets().to_vec(),
+                targets,
+                None::<Vec<f64>>,
+                directed,
+            )
+        };
         let control = Control::default().with_isa(isa);
         save(&rows, Names::None, 0, None, &path, &control).unwrap();
         Stored::open(&path).unwrap().graph(&control).map(drop).map_err(|error| error.to_string())

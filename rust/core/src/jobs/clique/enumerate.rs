@@ -53,7 +53,9 @@ impl Family {
             intersect(&mut both, reversed.neighbors(vertex));
             rows.push(both);
         }
-        let mutual = Graph::from_clean_rows(rows.offsets, rows.items, None::<Vec<f64>>, false);
+        // SAFETY: each row is part of a clean row, and holds the arcs whose reverse exists too.
+        let mutual =
+            unsafe { Graph::from_clean_rows(rows.offsets, rows.items, None::<Vec<f64>>, false) };
         Ok(Self { arcs, mutual, reversed: Some(reversed) })
     }
 

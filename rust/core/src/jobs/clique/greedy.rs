@@ -7,26 +7,8 @@ use super::pool::{Goal, Pool};
 use super::tuning::{BAND, SPOKES, STARTS};
 use super::weights::Weight;
 use crate::runtime::meter::Meter;
+pub use crate::toolkit::sorted::{intersect, is_subset};
 use crate::{Control, Graph};
-
-/// Keeps the entries of `set` that are in `row`. Both are increasing.
-pub fn intersect(set: &mut Vec<u32>, mut row: &[u32]) {
-    if row.len() > 8 * set.len() {
-        return set.retain(|vertex| {
-            row = &row[row.partition_point(|other| other < vertex)..];
-            row.first() == Some(vertex)
-        });
-    }
-    let (mut read, mut at, mut kept) = (0, 0, 0);
-    while read < set.len() && at < row.len() {
-        let (ours, theirs) = (set[read], row[at]);
-        set[kept] = ours;
-        kept += usize::from(ours == theirs);
-        read += usize::from(ours <= theirs);
-        at += usize::from(ours >= theirs);
-    }
-    set.truncate(kept);
-}
 
 /// The vertices that are in the row of every one of `vertices`. For none, it is empty.
 pub fn common_neighbors(graph: &Graph, vertices: &[u32]) -> Vec<u32> {
@@ -39,16 +21,6 @@ pub fn common_neighbors(graph: &Graph, vertices: &[u32]) -> Vec<u32> {
     }
     vertices.iter().for_each(|&vertex| intersect(&mut common, graph.neighbors(vertex)));
     common
-}
-
-/// Whether all of `set` is in `row`. Both are increasing.
-pub fn is_subset(set: &[u32], mut row: &[u32]) -> bool {
-    set.iter().all(|vertex| {
-        if row.first() != Some(vertex) {
-            row = &row[row.partition_point(|other| other < vertex)..];
-        }
-        row.split_off_first() == Some(vertex)
-    })
 }
 
 /// Whether `vertices`, which are increasing, are all joined.
@@ -95,7 +67,8 @@ pub fn from_valleys(goal: Goal, degrees: &Degrees, pool: &mut Pool, control: &Co
             let peers = row.iter().take_while(|&&to| graph.degree(to) >= row.len()).count();
             meter.spend(1 + peers);
             let mut joined_to_the_rest = |at: usize| {
-                meter.tick(2 * at).is_some() && is_subset(&row[..at], graph.neighbors(row[at]))
+                meter.tick_option(2 * at).is_some()
+                    && is_subset(&row[..at], graph.neighbors(row[at]))
             };
             if peers < row.len() {
                 continue;

@@ -92,7 +92,7 @@ fn greedy_classes(
         let (members, near) = &mut classes[at];
         members.push(vertex);
         bits::combine(near, matrix.row(vertex as usize), |near, row| near | row);
-        meter.tick(20 + 2 * at + matrix.words())?;
+        meter.tick_option(20 + 2 * at + matrix.words())?;
     }
     Some(classes.into_iter().map(|(members, _)| members).collect())
 }
@@ -123,7 +123,7 @@ fn independent_set(
                     (least, next) = if key < least { (key, Some(other)) } else { (least, next) };
                     meter.spend(4 + free.len() / 2);
                 }
-                meter.tick(20)?;
+                meter.tick_option(20)?;
             }
             Some(set)
         },

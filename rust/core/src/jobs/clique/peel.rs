@@ -43,7 +43,7 @@ impl Peeled {
             (vertices.iter().copied().zip(degrees.iter().copied()), Meter::unlimited(control));
         let SmallestLast { order, slots, done } =
             SmallestLast::new(graph, Scope::Exactly(set), degrees, control, |work| {
-                meter.tick(work).is_some()
+                meter.tick_option(work).is_some()
             });
         (done == order.len()).then_some(())?;
         let mut peeled = Self { graph: graph.clone(), slots, order, first: 0, copy: None };
@@ -158,7 +158,7 @@ impl Peeled {
                 let (row, depth) = (self.graph.neighbors(vertex), self.depth(vertex));
                 let out = rest.split_off_mut(..self.num_later(vertex))?;
                 select(row, out, |to| self.depth(to) < depth);
-                meter.tick(2 * row.len())
+                meter.tick_option(2 * row.len())
             })
         })?;
         self.copy = Some(Lists { offsets, items });
@@ -203,7 +203,7 @@ impl Peeled {
                     while let Some(&next) = candidates.iter().max_by_key(|&&v| self.depth(v))
                         && clique.len() + candidates.len() >= size
                     {
-                        meter.tick(candidates.len() + self.num_later(next))?;
+                        meter.tick_option(candidates.len() + self.num_later(next))?;
                         clique.push(next);
                         intersect(&mut candidates, self.row(next));
                     }
@@ -234,7 +234,7 @@ impl Peeled {
         let (mut roots, mut later) = (Vec::with_capacity(self.vertices().len()), Vec::new());
         let mut meter = Meter::unlimited(control);
         for &vertex in self.vertices().iter().rev() {
-            meter.tick(20 + 2 * self.row(vertex).len())?;
+            meter.tick_option(20 + 2 * self.row(vertex).len())?;
             self.later(vertex, &mut later);
             let mut bound = weights.of(vertex);
             for &neighbor in &later {

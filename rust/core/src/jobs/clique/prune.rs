@@ -82,7 +82,7 @@ fn serial_round(
             // are all below the number of vertices.
             let inside = |to: u32| unsafe { *alive.get_unchecked(to as usize) };
             let row = graph.neighbors(vertex);
-            meter.tick(row.len())?;
+            meter.tick_option(row.len())?;
             let stays = left > degree
                 && if row.len() > 16 * vertices.len() {
                     holds(row, vertices.iter().filter(|&&other| inside(other)), left, degree)
@@ -111,7 +111,7 @@ fn per_row<T: Copy + Default + Send>(
         for at in 0..chunk.len() {
             let row = graph.neighbors(chunk[at]);
             values[at] = measure(row);
-            meter.tick(row.len())?;
+            meter.tick_option(row.len())?;
         }
         Some(())
     })?;

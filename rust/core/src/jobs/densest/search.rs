@@ -14,7 +14,7 @@ use super::swaps::{Start, Task, run};
 use super::tuning::*;
 use super::{BYTES_PER_VERTEX, Subgraph};
 use crate::graph::levels;
-use crate::kernel::largest;
+use crate::toolkit::largest;
 use crate::{Control, Error, Graph, Result};
 
 pub struct Search {

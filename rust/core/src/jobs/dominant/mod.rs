@@ -9,9 +9,9 @@
 mod ascent;
 
 use crate::graph::NONE;
-use crate::kernel::largest;
 use crate::replicator::{self, Replicator, SparsePayoff};
 use crate::runtime::random::mix;
+use crate::toolkit::largest;
 use crate::{Control, Error, Graph, Result};
 
 /// The most vertices that enter a search at a time. More would mean fewer widenings, but each step
@@ -201,7 +201,8 @@ impl Rest<'_> {
         let unit = if weights.iter().all(|&weight| weight < TINY) { TINY } else { 1.0 };
         weights.iter_mut().for_each(|weight| *weight /= unit);
         let weights = self.graph.is_weighted().then_some(weights);
-        (Graph::from_clean_rows(offsets, targets, weights, false), unit)
+        // SAFETY: the rows are those of a graph, cut to `vertices` and numbered in the same order.
+        (unsafe { Graph::from_clean_rows(offsets, targets, weights, false) }, unit)
     }
 }
 

@@ -10,11 +10,12 @@ use super::Settings;
 use super::candidate::Candidate;
 use super::grow::Grower;
 use super::layer::Layer;
-use super::set::{Counts, Set};
+use super::set::Set;
 use super::tuning::{
     DENSITY_POWER, Effort, FEW_LINKS, FORGIVEN_SIZE, LOCAL_NEIGHBORS, LOCAL_PARTNERS, STRAY,
     degree_barrier,
 };
+use crate::toolkit::Slots;
 use crate::{Control, Result};
 
 /// The best group so far, together with the value that `rank` gave it.
@@ -30,7 +31,7 @@ pub fn search(
     best: &mut Best,
     control: &Control,
 ) -> Result<()> {
-    let mut counts = Counts::new(0);
+    let mut counts = Slots::new(0);
     let set = Set::new(layer, &[], &mut counts);
     let mut grower = Grower {
         set,

@@ -10,8 +10,8 @@
 
 use super::layer::Layer;
 use super::saturation::Saturation;
-use super::set::Counts;
 use super::tuning::{EVERYWHERE, HUB_FACTOR, MASKED, MISFIT};
+use crate::toolkit::Slots;
 use crate::{Control, Result};
 
 /// The sums that describe a set, by side.
@@ -146,7 +146,7 @@ pub struct Rating {
 pub fn rate(
     layer: &Layer,
     vertices: &[u32],
-    places: &mut Counts,
+    places: &mut Slots,
     control: &Control,
 ) -> Result<Rating> {
     places.clear();

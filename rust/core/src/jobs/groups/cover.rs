@@ -12,18 +12,19 @@ use super::candidate::Candidate;
 use super::chance::{Membership, Totals, hub_limit};
 use super::grow::Grower;
 use super::layer::Layer;
-use super::set::{Counts, Set};
+use super::set::Set;
 use super::tuning::{BATCH, CROWDING, Effort, HOPELESS, SWEEPS, degree_barrier, weak_groups_kept};
 use super::{Settings, across};
 use crate::graph::{Lists, NONE, sort_by_key};
 use crate::runtime::random::mix;
+use crate::toolkit::Slots;
 use crate::{Control, Result};
 
 pub struct Cover<'a> {
     pub layer: &'a Layer<'a>,
     pub settings: &'a Settings,
     /// One for each thread.
-    pub scratch: &'a mut [Counts],
+    pub scratch: &'a mut [Slots],
     pub control: &'a Control,
 }
 

@@ -2,8 +2,7 @@
 //!
 //! `chance` says what that means, `grow` turns a seed into a group, and `cover` and `around` choose
 //! the seeds. `across` looks for tight groups that loose ones have torn apart.
-//! A weighted graph is searched once for each of its `layer`s. `block` is a search of its own, for
-//! the densest block of a directed or two-sided graph.
+//! A weighted graph is searched once for each of its `layer`s.
 //!
 //! A vertex's links are its edges into a set. A set stands out, or is strong, if chance is expected
 //! to give at most `FALSE_GROUPS` sets like it. Otherwise it is weak.
@@ -13,7 +12,6 @@
 
 mod across;
 mod around;
-pub mod block;
 mod candidate;
 mod chance;
 mod cover;
@@ -32,9 +30,10 @@ use candidate::Candidate;
 use cover::Cover;
 use grow::Grower;
 use layer::Layer;
-use set::{Counts, Set};
+use set::Set;
 use tuning::{Effort, FALSE_GROUPS};
 
+use crate::toolkit::Slots;
 use crate::{Control, Error, Graph, Result};
 
 /// The memory for degrees, seeds, owners and the groups found, and that of each thread.
@@ -91,7 +90,7 @@ pub fn dense_groups(graph: &Graph, settings: &Settings, control: &Control) -> Re
     let threads =
         (1..=rayon::current_num_threads()).rev().find(|&t| control.fits(bytes(t))).unwrap_or(1);
     let control = &control.holding(bytes(threads));
-    let mut scratch: Vec<Counts> = (0..threads).map(|_| Counts::new(n)).collect();
+    let mut scratch: Vec<Slots> = (0..threads).map(|_| Slots::new(n)).collect();
 
     let mut layers = Layer::all(graph, settings.first_side);
     let (mut candidates, mut complete) = (Vec::new(), true);
@@ -133,7 +132,7 @@ pub fn group_around(
     let complete = control
         .by_deadline(|| layers.iter().filter(|l| !l.is_full()).try_for_each(search))?
         .is_some();
-    let group = best.map(|best| describe(&layers[0], best.1, &mut Counts::new(0), control));
+    let group = best.map(|best| describe(&layers[0], best.1, &mut Slots::new(0), control));
     Ok(Groups { groups: group.transpose()?.into_iter().collect(), complete })
 }
 
@@ -143,7 +142,7 @@ fn choose(
     layers: &[Layer],
     mut candidates: Vec<(usize, Candidate)>,
     settings: &Settings,
-    counts: &mut Counts,
+    counts: &mut Slots,
     control: &Control,
 ) -> Result<(Vec<Candidate>, bool)> {
     // Of two with one score, the later goes first: it comes from a layer of heavier edges.
@@ -189,7 +188,7 @@ fn choose(
 fn describe(
     all: &Layer,
     candidate: Candidate,
-    marks: &mut Counts,
+    marks: &mut Slots,
     control: &Control,
 ) -> Result<Group> {
     let Candidate { mut vertices, score, .. } = candidate;

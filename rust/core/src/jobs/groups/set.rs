@@ -3,71 +3,10 @@
 //!
 //! Adding or removing a vertex costs its degree, and emptying the set costs nothing.
 
-use hashbrown::HashMap;
-
 use super::chance::Totals;
 use super::layer::Layer;
 use crate::graph::NONE;
-
-/// A number for each vertex, which is 0 until it is set.
-pub struct Counts {
-    /// One entry for each vertex, or none in a local search, which uses `sparse` instead.
-    dense: Vec<u32>,
-    sparse: HashMap<u32, u32>,
-    /// An entry holds its number plus `base`, so raising `base` past `top` clears them all.
-    base: u32,
-    top: u32,
-}
-
-impl Counts {
-    pub fn new(vertices: usize) -> Self {
-        Self { dense: crate::kernel::zeros(vertices), sparse: HashMap::new(), base: 0, top: 0 }
-    }
-
-    pub fn clear(&mut self) {
-        self.sparse.clear();
-        self.base += std::mem::take(&mut self.top);
-        if self.base > 1 << 30 {
-            self.dense.fill(0);
-            self.base = 0;
-        }
-    }
-
-    /// Declares that numbers up to `top` may be stored before the next `clear`.
-    #[inline]
-    pub fn allow(&mut self, top: usize) {
-        self.top = self.top.max(top as u32);
-    }
-
-    #[inline(always)]
-    pub fn get(&self, vertex: u32) -> u32 {
-        let entry =
-            self.dense.get(vertex as usize).copied().unwrap_or_else(|| self.look_up(vertex));
-        entry.saturating_sub(self.base)
-    }
-
-    /// Replaces the number with `change` of it, and returns the new one.
-    #[inline(always)]
-    pub fn update(&mut self, vertex: u32, change: impl FnOnce(u32) -> u32) -> u32 {
-        let entry = match self.dense.get_mut(vertex as usize) {
-            Some(entry) => entry,
-            None => entry_of(&mut self.sparse, vertex),
-        };
-        let number = change(entry.saturating_sub(self.base));
-        *entry = number + self.base;
-        number
-    }
-
-    #[inline(never)]
-    fn look_up(&self, vertex: u32) -> u32 {
-        self.sparse.get(&vertex).copied().unwrap_or(0)
-    }
-}
-
-#[inline(never)]
-fn entry_of(map: &mut HashMap<u32, u32>, vertex: u32) -> &mut u32 {
-    map.entry(vertex).or_insert(0)
-}
+use crate::toolkit::Slots;
 
 /// A count is twice the links, plus `LISTED` once the vertex has been looked at for the fringe.
 const LINK: u32 = 2;
@@ -83,7 +22,7 @@ pub struct Set<'a> {
     pub layer: &'a Layer<'a>,
     /// The group that holds each vertex, or `NONE`. It is empty if there are no groups yet.
     owners: &'a [u32],
-    pub counts: &'a mut Counts,
+    pub counts: &'a mut Slots,
     /// In the order in which they were added.
     pub members: Vec<Entry>,
     /// The free outsiders that have, or once had, two links. One that `enter` took stays listed
@@ -96,7 +35,7 @@ pub struct Set<'a> {
 }
 
 impl<'a> Set<'a> {
-    pub fn new(layer: &'a Layer<'a>, owners: &'a [u32], counts: &'a mut Counts) -> Self {
+    pub fn new(layer: &'a Layer<'a>, owners: &'a [u32], counts: &'a mut Slots) -> Self {
         let (members, fringe, totals) = Default::default();
         Self {
             layer,

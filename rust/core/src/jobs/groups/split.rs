@@ -7,7 +7,7 @@
 
 use super::chance::Totals;
 use super::layer::Layer;
-use super::set::Counts;
+use crate::toolkit::Slots;
 
 /// The sizes that are examined. Below them there are no two groups, and above them chance hardly
 /// ever joins two.
@@ -26,7 +26,7 @@ fn flip(bits: &mut Bits, place: usize) {
 }
 
 /// The two parts of `vertices`, the better first, if they are worth more apart than together.
-pub fn split(layer: &Layer, vertices: &[u32], places: &mut Counts) -> Option<[Vec<u32>; 2]> {
+pub fn split(layer: &Layer, vertices: &[u32], places: &mut Slots) -> Option<[Vec<u32>; 2]> {
     let size = vertices.len();
     places.clear();
     places.allow(size);

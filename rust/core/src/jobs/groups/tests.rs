@@ -48,7 +48,7 @@ proptest! {
     #[test]
     fn a_set_counts_links_through_any_changes(graph in graphs(25), dense in any::<bool>()) {
         let (n, layers) = (graph.num_vertices(), Layer::all(&graph, None));
-        let mut counts = Counts::new(if dense { n } else { 0 });
+        let mut counts = Slots::new(if dense { n } else { 0 });
         let mut set = Set::new(&layers[0], &[], &mut counts);
         for step in 1..4 {
             set.load(&(0..n as u32).step_by(step).collect::<Vec<_>>());

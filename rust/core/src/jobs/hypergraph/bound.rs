@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::Hypergraph;
-use crate::kernel::largest;
+use crate::toolkit::largest;
 use crate::{Control, Result};
 
 /// More sweeps give a slightly lower bound. Neither this nor `STALL` was tuned.

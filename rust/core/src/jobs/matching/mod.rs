@@ -71,5 +71,6 @@ fn from_rows(
         }
     })?;
     stop(control)?;
-    Ok(Graph::from_clean_rows(offsets, targets, None::<Vec<f64>>, false))
+    // SAFETY: `list` gives the other ends of a symmetric relation, in increasing order.
+    Ok(unsafe { Graph::from_clean_rows(offsets, targets, None::<Vec<f64>>, false) })
 }

@@ -157,5 +157,7 @@ fn gather(tiles: &[Tile], n: usize, weighted: bool, control: &Control) -> Result
         }
         Ok(())
     })?;
-    Ok(Graph::from_clean_rows(offsets, targets, weighted.then_some(weights), false))
+    // SAFETY: each pair is in one tile and is written to both rows, and a row meets its tiles and
+    // their pairs in increasing order.
+    Ok(unsafe { Graph::from_clean_rows(offsets, targets, weighted.then_some(weights), false) })
 }

@@ -36,10 +36,14 @@ impl Points<'_> {
             }
             let rows = self.within(radius, bandwidth.is_some(), control)?;
             let weights = bandwidth.map(|h| self.weights(&rows, h, control)).transpose()?;
-            Ok(Graph::from_clean_rows(rows.offsets, rows.items, weights, false))
+            // SAFETY: `within` lists the other points in increasing order, distances are symmetric,
+            // and `weight` is positive.
+            Ok(unsafe { Graph::from_clean_rows(rows.offsets, rows.items, weights, false) })
         })?;
-        let no_edges =
-            || Graph::from_clean_rows(vec![0; self.count + 1], vec![], None::<Vec<f64>>, false);
+        // SAFETY: there are no arcs.
+        let no_edges = || unsafe {
+            Graph::from_clean_rows(vec![0; self.count + 1], vec![], None::<Vec<f64>>, false)
+        };
         Ok(graph.map_or_else(|| (no_edges(), false), |graph| (graph, true)))
     }
 
@@ -154,6 +158,10 @@ impl Nearest {
             rows.iter().for_each(|row| all.push(row.iter().copied()));
             weights.extend(own);
         }
-        Ok(Graph::from_clean_rows(all.offsets, all.items, bandwidth.map(|_| weights), false))
+        // SAFETY: each row is the sorted union of the points that it lists and
+        // those that list it, and `weight` is positive.
+        Ok(unsafe {
+            Graph::from_clean_rows(all.offsets, all.items, bandwidth.map(|_| weights), false)
+        })
     }
 }

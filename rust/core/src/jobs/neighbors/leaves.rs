@@ -170,7 +170,9 @@ impl Points<'_> {
             weights.iter_mut().zip(squared).for_each(|(out, d)| *out = self.metric.distance(*d));
             weights.iter_mut().for_each(|out| *out = weight(*out, bandwidth.unwrap_or(1.0)));
         })?;
-        Ok(Graph::from_clean_rows(offsets, targets, bandwidth.map(|_| weights), false))
+        // SAFETY: a row keeps the other points of its sorted candidates, distances are symmetric,
+        // and `weight` is positive.
+        Ok(unsafe { Graph::from_clean_rows(offsets, targets, bandwidth.map(|_| weights), false) })
     }
 
     /// Calls `visit` with each row, its measured candidates, and its item of `outputs`.

@@ -63,13 +63,13 @@ pub fn new_best_in(graph: &Graph, masses: &[f64], control: &Control) -> Vec<u32>
             candidates.iter().try_for_each(|&vertex| {
                 let around: f64 = graph.neighbors(vertex).iter().map(|&to| live[to as usize]).sum();
                 scores[vertex as usize] = masses[vertex as usize] + around;
-                meter.tick(10 + graph.degree(vertex))
+                meter.tick_option(10 + graph.degree(vertex))
             })
         } else {
             dropped.iter().filter(|&&v| masses[v as usize] > 0.0).try_for_each(|&vertex| {
                 let mass = masses[vertex as usize];
                 graph.neighbors(vertex).iter().for_each(|&to| scores[to as usize] -= mass);
-                meter.tick(10 + graph.degree(vertex))
+                meter.tick_option(10 + graph.degree(vertex))
             })
         };
         let key = |vertex: u32| scores[vertex as usize].to_bits();

@@ -33,7 +33,7 @@ impl Source {
             palettes.resize(peeled.graph.num_vertices(), 0);
             let mut later = Vec::new();
             for &vertex in peeled.vertices().iter().rev() {
-                meter.tick(10 + peeled.row(vertex).len())?;
+                meter.tick_option(10 + peeled.row(vertex).len())?;
                 peeled.later(vertex, &mut later);
                 palettes[vertex as usize] = colours(&palettes, &later);
             }
@@ -111,7 +111,7 @@ impl Local {
         let (root, words) = (columns[self.root], if W == 0 { self.words } else { W });
         let may_meet =
             |vertex: u32| palette == 0 || source.palettes[vertex as usize] & palette != 0;
-        meter.tick(50 + 3 * peeled.graph.degree(root))?;
+        meter.tick_option(50 + 3 * peeled.graph.degree(root))?;
         peeled.earlier(root, least, earlier);
         row.resize(words, 0);
         let mut fixed = [0; W];
@@ -121,7 +121,7 @@ impl Local {
         rows.clear();
         for &other in earlier.iter() {
             if may_meet(other) {
-                meter.tick(15 + peeled.num_later(other))?;
+                meter.tick_option(15 + peeled.num_later(other))?;
                 finder.find(peeled.row(other), columns, row);
                 let joined = bits::count(row);
                 if joined == count - 1 {
@@ -141,7 +141,7 @@ impl Local {
                 finder.find(peeled.row(columns[at]), columns, row);
                 bits::combine(&mut rows[at * words..][..words], row, |old, new| old | new);
                 bits::for_each(row, |other| rows[other * words + at / 64] |= 1 << (at % 64));
-                meter.tick(15 + 2 * peeled.num_later(columns[at]))?;
+                meter.tick_option(15 + 2 * peeled.num_later(columns[at]))?;
             }
         }
         Some(true)

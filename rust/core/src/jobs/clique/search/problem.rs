@@ -61,7 +61,7 @@ impl Source<'_> {
             // Inside a large clique, an earlier neighbour extends every clique that starts here.
             peeled.earlier(root.vertex, size + 1, &mut earlier);
             peeled.later(root.vertex, &mut members);
-            meter.tick(3 * peeled.graph.degree(root.vertex))?;
+            meter.tick_option(3 * peeled.graph.degree(root.vertex))?;
             if earlier.first().is_some_and(|&other| is_subset(&members, peeled.row(other))) {
                 return Some(None);
             }
@@ -140,7 +140,7 @@ impl Source<'_> {
                 return Some(None);
             }
             index.find(self.peeled.row(members[at]), &members[..at], &mut joined);
-            meter.tick(50 + 4 * self.peeled.num_later(members[at]) + 3 * joined.len())?;
+            meter.tick_option(50 + 4 * self.peeled.num_later(members[at]) + 3 * joined.len())?;
             if matrix.is_none() && joined.len() + 1 < size {
                 members.pop();
                 continue;
@@ -169,7 +169,7 @@ impl Source<'_> {
         let (index, mut joined) = (Index::new(vertices), Vec::new());
         for &other in earlier {
             index.find(peeled.row(other), vertices, &mut joined);
-            meter.tick(50 + 5 * peeled.num_later(other))?;
+            meter.tick_option(50 + 5 * peeled.num_later(other))?;
             if joined.len() >= size {
                 let mut row = vec![0; vertices.len().div_ceil(64)];
                 joined.iter().for_each(|&at| bits::insert(&mut row, at));
@@ -187,7 +187,7 @@ fn thin(matrix: &BitMatrix, set: &mut [u64], size: usize, meter: &mut Meter) -> 
         let before = bits::count(set);
         let members = set.to_vec();
         for vertex in bits::ones(&members) {
-            meter.tick(5 + set.len())?;
+            meter.tick_option(5 + set.len())?;
             if bits::count_common(set, matrix.row(vertex)) + 1 < size {
                 bits::remove(set, vertex);
             }
@@ -234,7 +234,7 @@ fn smallest_last(matrix: &BitMatrix, set: &[u64], meter: &mut Meter) -> Option<V
             keys[slots[other] as usize] += step;
             meter.spend(2);
         }
-        meter.tick(30 + keys.len() / 4 + 4 * left.len())?;
+        meter.tick_option(30 + keys.len() / 4 + 4 * left.len())?;
     }
     Some(order)
 }
@@ -258,7 +258,7 @@ fn permute(
             row[columns[other] as usize / 64] ^= 1 << (columns[other] % 64);
             meter.spend(2);
         }
-        meter.tick(10 + 4 * set.len())?;
+        meter.tick_option(10 + 4 * set.len())?;
     }
     Some(())
 }

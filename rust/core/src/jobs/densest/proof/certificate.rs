@@ -15,8 +15,8 @@ use super::products::beyond;
 use super::relaxation::Relaxation;
 use crate::jobs::densest::instance::keep_largest;
 use crate::jobs::densest::tuning::*;
-use crate::kernel::largest;
 use crate::kernel::symmetric::Symmetric;
+use crate::toolkit::largest;
 use crate::{Control, Result};
 
 pub struct Estimate {

@@ -7,8 +7,8 @@
 use crate::Result;
 use crate::jobs::densest::instance::Instance;
 use crate::jobs::densest::weights::inner_weight;
-use crate::kernel::largest;
 use crate::runtime::meter::Meter;
+use crate::toolkit::largest;
 
 struct Walk<'a, 'b> {
     n: usize,

@@ -202,7 +202,7 @@ impl Relaxation {
     pub fn rounded(&self) -> Vec<u32> {
         let shares =
             Vec::from_iter((0..self.lifting.vertices.len()).map(|i| f64::from(self.share(i))));
-        let chosen = crate::kernel::largest(&shares, self.lifting.count);
+        let chosen = crate::toolkit::largest(&shares, self.lifting.count);
         chosen.iter().map(|&i| self.lifting.vertices[i as usize]).collect()
     }
 

@@ -12,16 +12,17 @@
 
 mod part;
 mod start;
+mod tuning;
 
 use part::Part;
 use start::Arcs;
 
-use super::tuning::block::{
+use crate::runtime::meter::Meter;
+use crate::{Control, Graph, Result};
+use tuning::{
     PASSES_BEFORE_FLOW, PROOF, RANGE_WIDTH, ROUGH, SLACK, STAGE_PASSES, STAGE_VISITS, TINY,
     VISIT_WORK, VISITS_PER_ARC,
 };
-use crate::runtime::meter::Meter;
-use crate::{Control, Graph, Result};
 
 /// The memory for the degrees, the first blocks and the peeling. A `Part` comes on top.
 const BYTES_PER_VERTEX: u64 = 56;
@@ -121,7 +122,9 @@ fn scaled_up(
     control.require(bytes, "scaling up the tiny weights")?;
     let weights: Vec<f64> = weights.iter().map(|weight| weight * scale).collect();
     let (offsets, targets) = (graph.offsets().to_vec(), graph.targets().to_vec());
-    let copy = Graph::from_clean_rows(offsets, targets, Some(weights), graph.is_directed());
+    // SAFETY: these are the rows of a graph, and no tiny weight overflows by this scale.
+    let copy =
+        unsafe { Graph::from_clean_rows(offsets, targets, Some(weights), graph.is_directed()) };
     let Densest { mut block, upper_bound, optimal } =
         densest_block(&copy, first_side, &control.holding(bytes))?;
     block.weight /= scale;

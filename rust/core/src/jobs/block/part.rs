@@ -7,8 +7,8 @@
 
 use std::cmp::Reverse;
 
-use super::super::tuning::block::OVERSHOOT;
 use super::Block;
+use super::tuning::OVERSHOOT;
 use crate::graph::flow::Network;
 use crate::graph::{Lists, NONE, sort_by_key};
 use crate::runtime::meter::Meter;

@@ -4,8 +4,8 @@
 
 use std::cmp::Reverse;
 
-use super::super::tuning::block::{PEEL_PASSES, PEEL_PROGRESS, START_TURNS};
 use super::Block;
+use super::tuning::{PEEL_PASSES, PEEL_PROGRESS, START_TURNS};
 use crate::graph::sort_by_key;
 use crate::runtime::meter::Meter;
 use crate::{Control, Error, Graph, Result};
@@ -145,7 +145,7 @@ impl<'a> Arcs<'a> {
             let before = std::mem::take(&mut size);
             let mut meter = Meter::unlimited(control);
             sources.retain(|&from| {
-                if meter.tick(10 + self.graph.degree(from)).is_none() {
+                if meter.tick_option(10 + self.graph.degree(from)).is_none() {
                     return false;
                 }
                 let (mut total, mut count) = (0.0, 0);

@@ -1,0 +1,15 @@
+//! The small data structures that jobs are made of. They hold ids, and know nothing of graphs.
+
+mod heap;
+mod sets;
+mod slots;
+pub mod sorted;
+mod top;
+
+pub use heap::Heap;
+pub use sets::DisjointSets;
+pub use slots::Slots;
+pub use top::largest;
+
+/// Not an id.
+pub const NONE: u32 = u32::MAX;
