@@ -39,6 +39,11 @@ RUNS = [
     "cluster POINTS -k 2 --points",
     "regions POINTS",
     "fit POINTS -t 0.1 --hypotheses 50",
+    "groups EDGES -k 1",
+    "groups EDGES -k 1 --bipartite",
+    "block EDGES --bipartite",
+    "cores EDGES",
+    "cluster EDGES",
     "convert EDGES STORE",
     "demo",
 ]
@@ -126,13 +131,21 @@ def graphs():
         "integers": dg.Graph.from_edges(*numbered, range(1, 9), directed=True),
         "tuples": dg.Graph.from_edges(*paired, np.arange(1, 9) / 4),
         "positions": dg.Graph(np.ones((3, 3))),
+        "sides": dg.Graph.from_edges(*ends, range(1, 9), bipartite=True),
     }
 
 
 def objects():
     """One object of each kind that pickles."""
     g, cloud = graphs()["texts"], np.random.default_rng(0).random((8, 3))
+    sided = graphs()["sides"]
     return graphs() | {
+        "groups": dg.dense_groups(g, 1),
+        "groups with sides": dg.dense_groups(sided, 1),
+        "block": dg.densest_block(sided),
+        "cores": dg.core_numbers(g),
+        "maximal cliques": dg.maximal_cliques(g),
+        "communities": dg.cluster(sided),
         "hypergraph": dg.Hypergraph([("a", "b", "c"), ("c", "d")], [2, 1]),
         "path": dg.dense_path(g),
         "subgraph": dg.densest_subgraph(g),
@@ -150,6 +163,12 @@ def objects():
     }
 
 
+def estimators():
+    """Each estimator, fitted to `POINTS`."""
+    kinds = dg.sklearn.IncresClustering, dg.sklearn.DominantSetClustering, dg.sklearn.DenseRegions
+    return [kind().fit(POINTS) for kind in kinds]
+
+
 def plain(value, like=None):
     """`value` as JSON. Of a result, only the fields that the record `like` has."""
     if isinstance(value, dg.Graph):
@@ -157,7 +176,7 @@ def plain(value, like=None):
             "names": plain(value.names),
             "rows": plain(value.to_scipy()),
             "directed": value.directed,
-        }
+        } | ({} if value.sides is None else {"sides": plain(value.sides)})
     if isinstance(value, dg.Hypergraph):
         return {
             "names": plain(value.names),
@@ -184,6 +203,7 @@ def record(folder):
     folder.mkdir(parents=True)
     kept = objects()
     (folder / "objects.pickle").write_bytes(pickle.dumps(kept))
+    (folder / "estimators.pickle").write_bytes(pickle.dumps(estimators()))
     for name, graph in graphs().items():
         graph.save(folder / f"{name}.dgraph")
     dg.dense_path(kept["tuples"], checkpoint=folder / "path.npz")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 import released
+from sklearn.base import clone
 
 import densegraph as dg
 
@@ -90,8 +91,21 @@ def test_pickles_load_whole_and_still_work(release):
 
 
 def test_stored_graphs_open(release):
-    for name, graph in released.graphs().items():
-        assert dg.read(release / f"{name}.dgraph", directed=graph.directed) == graph
+    graphs, stored = released.graphs(), list(release.glob("*.dgraph"))
+    assert len(stored) >= 4
+    for path in stored:
+        assert dg.read(path, directed=graphs[path.stem].directed) == graphs[path.stem]
+
+
+@pytest.mark.filterwarnings("ignore:Trying to unpickle estimator")
+def test_estimators_load_and_fit_again(release):
+    stored = pickle.loads((release / "estimators.pickle").read_bytes())
+    assert len(stored) == 3
+    for estimator in stored:
+        assert repr(clone(estimator)) == repr(estimator)
+        if release.name != "e288c8d":  # Its estimators kept nothing to predict from.
+            assert estimator.predict(released.POINTS).tolist() == estimator.labels_.tolist()
+        assert len(estimator.fit_predict(released.POINTS)) == len(released.POINTS)
 
 
 def test_checkpoints_resume(release, tmp_path):
