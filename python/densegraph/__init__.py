@@ -9,6 +9,7 @@ if getattr(_sys, "argv", [])[:1] == ["-m"]:  # Python is starting a module, perh
 
 from ._graph import Graph
 from ._io import convert, read
+from ._jobs.block import Block, densest_block
 from ._jobs.clique import (
     Clique,
     Cliques,
@@ -19,19 +20,12 @@ from ._jobs.clique import (
     top_cliques,
 )
 from ._jobs.cluster import Clustering, cluster, modularity, normalized_cut, purity
+from ._jobs.cores import CoreNumbers, core_numbers
 from ._jobs.densest import Subgraph, densest_subgraph, densest_subgraphs
 from ._jobs.density import ForestDensity, affinity_graph, forest_density
 from ._jobs.dominant import DominantSet, DominantSets, dominant_sets
 from ._jobs.fit import StructureModel, Structures, fit_structures
-from ._jobs.groups import (
-    Block,
-    CoreNumbers,
-    Group,
-    Groups,
-    core_numbers,
-    dense_groups,
-    densest_block,
-)
+from ._jobs.groups import Group, Groups, dense_groups
 from ._jobs.hypergraph import Hypergraph
 from ._jobs.matching import PointMatch, TreeMatch, match_points, match_trees, shock_cost
 from ._jobs.neighbors import knn_graph, radius_graph

@@ -120,7 +120,7 @@ def test_sets_and_dictionaries_go_by_name(job, names):
 def test_a_two_sided_graph_adds_the_side(job):
     graph = dg.Graph(WEIGHTED[:6, 6:], bipartite=True)
     result = job(graph)
-    expected = job(dg.Graph._wrap(graph._rows, None, None, graph._first_side)).to_frame()["vertex"]
+    expected = job(dg.Graph._wrap(graph._rows)).to_frame()["vertex"]
     for frame in (result.to_frame(), pickle.loads(pickle.dumps(result)).to_frame()):
         assert frame["vertex"].tolist() == graph.names[expected].tolist()
         assert frame["side"].tolist() == graph.sides[expected].tolist()

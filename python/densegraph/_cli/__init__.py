@@ -9,6 +9,7 @@ import typer
 
 from .._native import __version__
 from .commands import (
+    block,
     clique,
     cluster,
     convert,
@@ -28,7 +29,7 @@ COMMANDS = (
     info.info,
     densest.densest,
     groups.groups,
-    groups.block,
+    block.block,
     clique.clique,
     clique.cliques,
     cores.cores,

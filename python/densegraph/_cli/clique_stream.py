@@ -117,10 +117,10 @@ def _lines(graph: Graph, file: TextIO) -> Iterator[Writer]:
 
 @contextmanager
 def _table(graph: Graph, file: TextIO, delimiter: str, newline: str) -> Iterator[Writer]:
-    split = graph._first_side
+    sides = graph.sides
 
     def line_end(name: Any, position: int) -> str:
-        side = [] if split is None else [int(position >= split)]
+        side = [] if sides is None else [int(sides[position])]
         return delimiter + writers.row_text([name, *side], delimiter) + newline
 
     def write(block: Block, first: int) -> None:
@@ -129,20 +129,20 @@ def _table(graph: Graph, file: TextIO, delimiter: str, newline: str) -> Iterator
         file.write("".join([number + number.join(row) for number, row in rows]))
 
     labels = _Labels(graph, line_end)
-    file.write(delimiter.join(["clique", "vertex", *["side"] * (split is not None)]) + newline)
+    file.write(delimiter.join(["clique", "vertex", *["side"] * (sides is not None)]) + newline)
     yield write
 
 
 @contextmanager
 def _json(graph: Graph, batches: Batches, file: TextIO) -> Iterator[Writer]:
-    labels, split = _Labels(graph, lambda name, _: writers.json_text(name)), graph._first_side
+    labels = _Labels(graph, lambda name, _: writers.json_text(name))
 
     def write(block: Block, first: int) -> None:
         start = f'{{"size": {block.shape[1]}, "vertices": ['
         cliques = [f"{start}{', '.join(row)}]" for row in labels.rows(block)]
-        if split is not None:
-            sides = zip(cliques, (block >= split).astype(int).tolist(), strict=True)
-            cliques = [f'{clique}, "sides": {side}' for clique, side in sides]
+        if (sides := graph._sides(block)) is not None:
+            pairs = zip(cliques, sides.tolist(), strict=True)
+            cliques = [f'{clique}, "sides": {side}' for clique, side in pairs]
         file.write(", " * (first > 0) + "}, ".join(cliques) + "}")
 
     file.write('{"cliques": [')
@@ -157,7 +157,7 @@ def _parquet(graph: Graph, file: Any) -> Iterator[Writer]:
 
     def table(block: Block, first: int) -> Any:
         numbers = np.repeat(np.arange(first, first + len(block)), block.shape[1])
-        columns = vertex_columns(*graph._named(block.ravel()), graph._first_side)
+        columns = vertex_columns(graph._named(block.ravel())[0], graph._sides(block.ravel()))
         return writers.arrow_table({"clique": numbers, **columns})
 
     # Blocks are small, and a Parquet file is best read in large groups of rows.

@@ -23,8 +23,8 @@ _RENAMED = {"size": "set_size"}
 
 def write_graphml(graph: Graph, records: Records, file: TextIO) -> None:
     """Write every vertex and edge. The columns of `records` go to the vertices that they name."""
-    names, split = plain(graph.names), graph._first_side
-    sides = None if split is None else [0] * split + [1] * (len(names) - split)
+    names = plain(graph.names)
+    sides = None if graph.sides is None else graph.sides.tolist()
     labels = [str(name) for name in names]
     attributes: dict[str, list[Any]] = {"label": labels}
     if sides is not None:

@@ -67,7 +67,7 @@ def records_of(found: Result | ResultList[Any], *, without: Iterable[str] = ()) 
 
 def all_vertices(graph: Graph) -> Columns:
     """The first columns of a table with a row for each vertex."""
-    return vertex_columns(graph.names, np.arange(graph.num_vertices), graph._first_side)
+    return vertex_columns(graph.names, graph._sides(np.arange(graph.num_vertices)))
 
 
 def picture_of(graph: Graph, found: Result) -> Callable[[Any, Any], object]:
@@ -130,9 +130,8 @@ def emit(report: Report, as_json: bool, output: Path | None, plot: Path | None) 
 def _data(report: Report) -> Any:
     """The report's JSON. If the graph is two-sided, ``sides`` stands beside every list of names."""
     graph = report.graph
-    if graph is None or graph._first_side is None:
+    if graph is None or graph.sides is None:
         return report.data
-    split = graph._first_side
 
     def with_sides(value: Any) -> Any:
         if isinstance(value, Result):
@@ -143,9 +142,9 @@ def _data(report: Report) -> Any:
             return value
         entries = {key: with_sides(item) for key, item in value.items()}
         if "names" in value:
-            entries.setdefault("sides", (np.arange(graph.num_vertices) >= split).astype(np.int64))
+            entries.setdefault("sides", graph._sides(np.arange(graph.num_vertices)))
         elif "vertices" in value and "indices" in value:
-            entries.setdefault("sides", (np.asarray(value["indices"]) >= split).astype(np.int64))
+            entries.setdefault("sides", graph._sides(np.asarray(value["indices"])))
         return entries
 
     return with_sides(report.data)

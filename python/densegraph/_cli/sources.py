@@ -166,7 +166,7 @@ class GraphSource:
             )
         edges = f"{graph.num_edges:,} {'arcs' if graph.directed else 'edges'}"
         vertices = f"{graph.num_vertices:,} vertices"
-        if (split := graph._first_side) is not None:
+        if (split := graph._rows.first_side) is not None:
             vertices += f" ({split:,} on side 0 and {graph.num_vertices - split:,} on side 1)"
         note(f"{self.path}: {vertices}, {edges}, {weights}")
         return graph

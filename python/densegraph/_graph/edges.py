@@ -39,8 +39,10 @@ class Built(NamedTuple):
     rows: native.Graph
     names: Names | None
     origin: Origin
-    #: The number of vertices on side 0 of a two-sided graph.
-    first_side: int | None = None
+
+    def with_sides(self, control: Control, count: int) -> "Built":
+        """The two-sided graph that has the first `count` vertices on side 0."""
+        return self._replace(rows=self.rows.with_sides(control, count))
 
 
 class Coded(NamedTuple):
@@ -239,7 +241,7 @@ def of_loaded(loaded: io.Loaded, origin: Origin) -> Built:
     origin = origin._replace(self_loops=loaded.self_loops)
     if names is None or second is None:
         return Built(loaded.rows, names, origin)
-    return Built(loaded.rows, joined(names, second), origin, len(names))
+    return Built(loaded.rows, joined(names, second), origin)
 
 
 def from_ends(
@@ -259,11 +261,12 @@ def from_ends(
         edge = int(np.argmax(both[side].codes == place))
         return f"edge {edge} has no {('source', 'target')[side]}"
 
-    split, first_side = len(both[0].values), None
+    split = len(both[0].values)
     if options.bipartite:
         first, left = number(control, both[0].values, lambda place: missing(0, place))
         second, right = number(control, both[1].values, lambda place: missing(1, place))
-        names, right, first_side = joined(first, second), right + np.uint32(len(first)), len(first)
+        names = joined(first, second)
+        right = right + np.uint32(len(first))
     else:
         names, positions = number(
             control,
@@ -275,7 +278,7 @@ def from_ends(
         control, names, (left[both[0].codes], right[both[1].codes]), weights, options, origin
     )
     warn_of_lookalikes([names])
-    return built._replace(first_side=first_side)
+    return built.with_sides(control, len(first)) if options.bipartite else built
 
 
 def _are_integers(end: Names | Coded) -> bool:

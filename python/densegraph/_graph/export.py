@@ -3,13 +3,14 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._native import graph as native
 from .._runtime import running, views
 from .._runtime.results import Names
 
 
-def to_networkx(rows: native.Graph, names: Names, first_side: int | None) -> Any:
+def to_networkx(rows: native.Graph, names: Names, sides: NDArray[np.int8] | None) -> Any:
     """See `Graph.to_networkx`."""
     try:
         import networkx
@@ -18,13 +19,13 @@ def to_networkx(rows: native.Graph, names: Names, first_side: int | None) -> Any
 
     graph = networkx.DiGraph() if rows.directed else networkx.Graph()
     nodes = views.plain(names)
-    if first_side is None:
+    if sides is None:
         graph.add_nodes_from(nodes)
     else:
-        sides = [0] * first_side + [1] * (len(nodes) - first_side)
+        marks = sides.tolist()
         if len(set(nodes)) < len(nodes):
-            nodes = list(zip(nodes, sides, strict=True))
-        graph.add_nodes_from(zip(nodes, ({"bipartite": side} for side in sides), strict=True))
+            nodes = list(zip(nodes, marks, strict=True))
+        graph.add_nodes_from(zip(nodes, ({"bipartite": side} for side in marks), strict=True))
     with running() as control:
         offsets, targets, weights = rows.arrays(control)
     sources = np.repeat(np.arange(len(nodes)), np.diff(offsets).astype(np.int64))

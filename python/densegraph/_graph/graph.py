@@ -12,6 +12,7 @@ from .._native.control import Control
 from .._runtime import checks, running
 from .._runtime.errors import InputError, warn
 from .._runtime.files import PathLike, as_target
+from .._runtime.naming import Naming
 from .._runtime.results import Indices, Names, same
 from . import edges, export, foreign, matrices, stored_names
 from .edges import Built, Origin
@@ -61,8 +62,6 @@ class Graph:
     _rows: native.Graph
     _names: Names | None
     _origin: Origin
-    #: The number of vertices on side 0 of a two-sided graph. They come before those of side 1.
-    _first_side: int | None = None
 
     def __init__(
         self,
@@ -86,26 +85,19 @@ class Graph:
         with running() as control:
             self._assign(*_adapted(control, obj, options))
 
-    def _assign(
-        self, rows: native.Graph, names: Names | None, origin: Origin, first_side: int | None = None
-    ) -> None:
+    def _assign(self, rows: native.Graph, names: Names | None, origin: Origin) -> None:
         if names is not None:
             names = names.view()
             names.flags.writeable = False
         self._rows, self._names, self._origin = rows, names, origin
-        self._first_side = first_side
 
     @classmethod
     def _wrap(
-        cls,
-        rows: native.Graph,
-        names: Names | None = None,
-        origin: Origin | None = None,
-        first_side: int | None = None,
+        cls, rows: native.Graph, names: Names | None = None, origin: Origin | None = None
     ) -> Self:
         """The graph of native `rows`. Without `names`, vertices are named by position."""
         graph = cls.__new__(cls)
-        graph._assign(rows, names, origin or Origin(), first_side)
+        graph._assign(rows, names, origin or Origin())
         return graph
 
     @classmethod
@@ -179,12 +171,16 @@ class Graph:
 
         All vertices of side 0 come first, and every edge joins the two sides.
         """
-        if self._first_side is None:
+        if (split := self._rows.first_side) is None:
             return None
         sides = np.ones(self.num_vertices, dtype=np.int8)
-        sides[: self._first_side] = 0
+        sides[:split] = 0
         sides.flags.writeable = False
         return sides
+
+    def _sides(self, positions: NDArray[np.integer]) -> Indices | None:
+        """The sides of some vertices, or `None` unless the graph is two-sided."""
+        return Naming.of_sides(self).sides(positions)
 
     def _named(self, positions: NDArray[np.integer]) -> tuple[Names, Indices]:
         """The `vertices` and `indices` of a result, without building all names."""
@@ -214,7 +210,7 @@ class Graph:
             >>> list(dg.Graph.from_edges(["a"], ["b"], [2.5]).to_networkx().edges(data=True))
             [('a', 'b', {'weight': 2.5})]
         """
-        return export.to_networkx(self._rows, self.names, self._first_side)
+        return export.to_networkx(self._rows, self.names, self.sides)
 
     def subgraph(self, vertices: Any) -> "Graph":
         """The graph of some vertices and the edges between them, with their names and sides.
@@ -242,10 +238,8 @@ class Graph:
             rows = self._rows.induced(control, positions.astype(np.uint32))
             if rows.weighted and (not rows.num_edges or io.degrees(control, rows)[1] == (1, 1)):
                 rows = io.view(control, rows, directed=False, weighted=False)
-        split = self._first_side
-        first_side = None if split is None else int(np.searchsorted(positions, split))
         origin = Origin(weight=self._origin.weight)
-        return Graph._wrap(rows, self._named(positions)[0], origin, first_side)
+        return Graph._wrap(rows, self._named(positions)[0], origin)
 
     def save(self, path: PathLike) -> None:
         """Write a ``.dgraph`` file, which `densegraph.read` maps into memory at once.
@@ -253,15 +247,15 @@ class Graph:
         A file at `path` is replaced in one step; if saving fails, it is left as it was.
         """
         integers, texts = stored_names.encode(self._names)
-        counts = (self._origin.self_loops or 0, self._first_side)
+        loops = self._origin.self_loops or 0
         with running() as control:
-            store.save(control, self._rows, as_target(path, "path"), counts, integers, texts)
+            store.save(control, self._rows, as_target(path, "path"), loops, integers, texts)
 
     def __repr__(self) -> str:
         text = f"Graph(num_vertices={self.num_vertices}, num_edges={self.num_edges}"
         source = f" from {self._origin.weight}" if self.weighted and self._origin.weight else ""
-        if self._first_side is not None:
-            text += f", sides={self._first_side}+{self.num_vertices - self._first_side}"
+        if (split := self._rows.first_side) is not None:
+            text += f", sides={split}+{self.num_vertices - split}"
         return f"{text}, directed={self.directed}, weighted={self.weighted}{source})"
 
     def __hash__(self) -> int:
@@ -273,13 +267,12 @@ class Graph:
         with running() as control:
             return (
                 self.directed == other.directed
-                and self._first_side == other._first_side
                 and io.equal(control, self._rows, other._rows)
                 and (self._names is other._names or same(self.names, other.names))
             )
 
     def __copy__(self) -> Self:
-        return self._wrap(self._rows, self._names, self._origin, self._first_side)
+        return self._wrap(self._rows, self._names, self._origin)
 
     def __deepcopy__(self, memo: object) -> Self:
         return self.__copy__()
@@ -287,14 +280,15 @@ class Graph:
     def __getstate__(self) -> tuple[Any, ...]:
         with running() as control:
             state = self._rows.arrays(control), self.directed, self._names, tuple(self._origin)
-        return state if self._first_side is None else (*state, self._first_side)
+        return state if self._rows.first_side is None else (*state, self._rows.first_side)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        arrays, directed, names, origin, *first_side = state
+        arrays, directed, names, origin, *split = state
         with running() as control:
             rows, _ = io.from_rows(control, arrays, False)
             rows = rows if directed else _symmetrized(rows, control)
-        self._assign(rows, names, Origin(*origin), *first_side)
+            rows = rows.with_sides(control, *split) if split else rows
+        self._assign(rows, names, Origin(*origin))
 
 
 def _symmetrized(rows: native.Graph, control: Control) -> native.Graph:
@@ -309,7 +303,7 @@ def _symmetrized(rows: native.Graph, control: Control) -> native.Graph:
 def check_options(graph: Graph, options: ReadOptions) -> None:
     """Fail if `options` ask for something that a finished graph no longer knows."""
     matrices.refuse_columns(options)
-    if options.bipartite and graph._first_side is None:
+    if options.bipartite and graph._rows.first_side is None:
         raise InputError(
             "this graph has no sides; pass bipartite=True when you make it from its table or matrix"
         )
@@ -319,16 +313,16 @@ def _adapted(control: Control, obj: Any, options: ReadOptions) -> Built:
     """The rows of `obj`, with the direction and the weights that `options` ask for."""
     if isinstance(obj, Graph):
         check_options(obj, options)
-        rows, names, origin, first_side = obj._rows, obj._names, obj._origin, obj._first_side
+        rows, names, origin = obj._rows, obj._names, obj._origin
         if options.weight is None and rows.weighted:
             rows = io.view(control, rows, directed=False, weighted=False)
     else:
-        rows, names, origin, first_side = foreign.convert(control, obj, options)
+        rows, names, origin = foreign.convert(control, obj, options)
     if not options.directed:
         rows = _symmetrized(rows, control)
     elif not rows.directed:
         rows = io.view(control, rows, directed=True, weighted=True)
-    return Built(rows, names, origin, first_side)
+    return Built(rows, names, origin)
 
 
 def adapted(obj: Any, options: ReadOptions, control: Control) -> Graph:
@@ -349,7 +343,7 @@ def in_order_of_names(name: str, values: Any, graph: Graph) -> Any:
         return values
     by_name = dict(values.items())
     keys = graph.names.tolist()
-    if (split := graph._first_side) is not None:
+    if (split := graph._rows.first_side) is not None:
         shared = set(keys[:split]) & set(keys[split:])
         pairs = ((key, int(at >= split)) for at, key in enumerate(keys))
         keys = [pair if pair[0] in shared or pair in by_name else pair[0] for pair in pairs]

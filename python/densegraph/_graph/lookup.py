@@ -1,18 +1,30 @@
 """From vertex names to positions, for options such as ``containing``."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .._native import graph as native
 from .._runtime.errors import InputError
-from .._runtime.results import Positions
-
-if TYPE_CHECKING:
-    from .graph import Graph
+from .._runtime.results import Indices, Names, Positions
 
 
-def positions_of(option: str, names: Any, graph: "Graph") -> Positions:
+class Named(Protocol):
+    """The part of a `Graph` that a look-up by name needs."""
+
+    _rows: native.Graph
+    _names: Names | None
+
+    @property
+    def names(self) -> Names:
+        """The name of each vertex."""
+
+    def _named(self, positions: NDArray[np.integer]) -> tuple[Names, Indices]: ...
+
+
+def positions_of(option: str, names: Any, graph: Named) -> Positions:
     """The positions of the vertices that `option` names, increasing and without repeats.
 
     In a two-sided graph a name may stand on both sides. A mapping from name to side says which
@@ -36,15 +48,16 @@ def positions_of(option: str, names: Any, graph: "Graph") -> Positions:
     return np.unique(np.array(found, dtype=np.uint32))
 
 
-def matches(graph: "Graph", name: Any, side: int | None = None) -> list[int]:
+def matches(graph: Named, name: Any, side: int | None = None) -> list[int]:
     """The position of each vertex with this name: at most one on each side."""
-    n, split = graph.num_vertices, graph._first_side
+    n = graph._rows.num_vertices
+    split = graph._rows.first_side
     spans = [(0, n)] if split is None else [(0, split), (split, n)]
     places = (_find(graph, name, *span) for at, span in enumerate(spans) if side in (None, at))
     return [place for place in places if place is not None]
 
 
-def _find(graph: "Graph", name: Any, start: int, stop: int) -> int | None:
+def _find(graph: Named, name: Any, start: int, stop: int) -> int | None:
     names = graph._names
     if names is None or names.dtype.kind in "iu":
         if isinstance(name, float | np.floating) and float(name).is_integer():

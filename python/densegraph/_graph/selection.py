@@ -1,21 +1,19 @@
 """Finds a set of vertices in a graph by their names, even if it came from another graph."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .._runtime import views
 from .._runtime.errors import InputError
+from .._runtime.naming import Naming
 from .._runtime.results import Indices, Members, Names, Result, same
-from .lookup import matches, positions_of
-
-if TYPE_CHECKING:
-    from .graph import Graph
+from .lookup import Named, matches, positions_of
 
 
-def located(graph: "Graph", names: Names, sides: Indices | None = None) -> Indices:
+def located(graph: Named, names: Names, sides: Indices | None = None) -> Indices:
     """The position of each name, on its side if it has one, or -1 unless there is exactly one."""
-    if graph._first_side is None:
+    if graph._rows.first_side is None:
         own = graph.names if names.dtype.kind == "i" else None
         if own is not None and own.dtype.kind == "i" and len(own):
             order = np.arange(len(own)) if (own[:-1] < own[1:]).all() else np.argsort(own)
@@ -27,12 +25,13 @@ def located(graph: "Graph", names: Names, sides: Indices | None = None) -> Indic
     return np.array([found[0] if len(found) == 1 else -1 for found in places], dtype=np.int64)
 
 
-def relocated(graph: "Graph", names: Names, indices: Indices, first_side: int | None) -> Indices:
-    """Like `located`, for vertices that have `indices` in a graph with this `first_side`."""
-    fits = indices.max(initial=-1) < graph.num_vertices and first_side == graph._first_side
+def relocated(graph: Named, result: Result, names: Names, indices: Indices) -> Indices:
+    """Like `located`, for vertices that have these `indices` in the graph of `result`."""
+    sides = result._sides(indices)
+    fits = indices.max(initial=-1) < graph._rows.num_vertices
+    fits = fits and same(Naming.of_sides(graph).sides(indices), sides)
     if fits and same(graph._named(indices)[0], names):
         return indices
-    sides = None if first_side is None else (indices >= first_side).astype(np.int64)
     return located(graph, names, sides)
 
 
@@ -44,17 +43,16 @@ def check_found(option: str, names: Names, positions: Indices) -> None:
         raise InputError(f"{option} names {name!r}, which is not one vertex of the graph")
 
 
-def selected(option: str, vertices: Any, graph: "Graph") -> Indices:
+def selected(option: str, vertices: Any, graph: Named) -> Indices:
     """The positions, increasing, of a result's vertices or of a collection of names."""
     if isinstance(vertices, Result):
         names, indices = _held(option, vertices)
-        split = vertices._naming.first_side if vertices._naming else None
-        positions = relocated(graph, names, indices, split)
+        positions = relocated(graph, vertices, names, indices)
     elif hasattr(vertices, "__array__") and np.ndim(vertices) == 1:
         names = np.asarray(vertices)
         if names.dtype.kind == "b":
             raise InputError(f"{option} must be vertex names; for a mask, pass g.names[mask]")
-        if graph._first_side is not None:
+        if graph._rows.first_side is not None:
             return positions_of(option, views.plain(names), graph).astype(np.int64)
         positions = located(graph, names)
     else:

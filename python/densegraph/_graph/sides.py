@@ -35,7 +35,7 @@ def from_matrix(
     targets = matrices.checked_indices(columns, width) + np.uint32(height)
     ends = (matrices.checked_indices(rows, height), targets)
     built = edges.build(control, names, ends, values, options, Origin())
-    return built._replace(first_side=height)
+    return built.with_sides(control, height)
 
 
 def _entries(matrix: Any) -> tuple[Any, Any, Any]:
@@ -70,4 +70,4 @@ def regrouped(control: Control, built: Built, sides: Sequence[Any], attribute: s
     moved = np.argsort(order).astype(np.uint32)
     ends, options = (moved[sources], moved[targets]), ReadOptions(directed=built.rows.directed)
     rows = edges.build(control, names[order], ends, weights, options, built.origin).rows
-    return Built(rows, names[order], built.origin, int((~second).sum()))
+    return Built(rows, names[order], built.origin).with_sides(control, int((~second).sum()))

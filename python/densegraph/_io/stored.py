@@ -25,7 +25,6 @@ class StoredGraph(Graph):
         self._store = native.Store(self._path)
         self._rows = self._store.rows
         self._origin = Origin("dgraph", None, self._store.self_loops)
-        self._first_side = self._store.first_side
 
     @cached_property
     def _names(self) -> Names | None:  # type: ignore[override]

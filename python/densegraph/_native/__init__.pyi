@@ -1,7 +1,9 @@
 from . import (
+    block,
     clique,
     cluster,
     control,
+    cores,
     densest,
     density,
     dominant,
@@ -20,9 +22,11 @@ from . import (
 
 __all__ = [
     "__version__",
+    "block",
     "clique",
     "cluster",
     "control",
+    "cores",
     "densest",
     "density",
     "dominant",

@@ -1,14 +1,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jobs.cluster.clusters import Options
 from .control import Control
 from .graph import Graph
 
 __all__ = ["cluster", "measure"]
 
 def cluster(
-    control: Control, graph: Graph, pins: NDArray[np.uint32], options: Options
+    control: Control, graph: Graph, pins: NDArray[np.uint32], options: object
 ) -> tuple[NDArray[np.uint32], float, float, str, int, bool]: ...
 def measure(
     control: Control, graph: Graph, labels: NDArray[np.uint32], k: int, resolution: float

@@ -3,7 +3,6 @@ from typing import final
 import numpy as np
 from numpy.typing import NDArray
 
-from .._graph.options import ReadOptions
 from .control import Control
 from .graph import Graph
 
@@ -41,7 +40,7 @@ class Loaded:
     @property
     def warnings(self) -> list[str]: ...
 
-def read(control: Control, path: str, options: ReadOptions, sum_duplicates: bool) -> Loaded: ...
+def read(control: Control, path: str, options: object, sum_duplicates: bool) -> Loaded: ...
 def read_hypergraph(
     control: Control, path: str, is_hmetis: bool | None, encoding: str | None
 ) -> tuple[
@@ -52,7 +51,7 @@ def read_hypergraph(
     list[str],
 ]: ...
 def read_points(
-    control: Control, path: str, options: ReadOptions
+    control: Control, path: str, options: object
 ) -> tuple[
     NDArray[np.float64], list[str], list[str], NDArray[np.int64] | list[str] | None, list[str]
 ]: ...

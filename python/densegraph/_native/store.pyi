@@ -16,8 +16,6 @@ class Store:
     @property
     def self_loops(self) -> int: ...
     @property
-    def first_side(self) -> int | None: ...
-    @property
     def name_kind(self) -> Literal["none", "integers", "texts", "json"]: ...
     def integer_names(
         self, control: Control, vertices: NDArray[np.int64] | None
@@ -32,7 +30,7 @@ def save(
     control: Control,
     graph: Graph,
     path: str,
-    counts: tuple[int, int | None],
+    self_loops: int,
     integers: NDArray[np.int64] | None,
     texts: tuple[list[str], bool] | None,
 ) -> None: ...

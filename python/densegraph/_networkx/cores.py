@@ -5,7 +5,7 @@ from typing import Any
 import networkx as nx
 
 from .._jobs import densest
-from .._jobs.groups import core_numbers
+from .._jobs.cores import core_numbers
 from .conversion import collector_paused, edges_of
 
 

@@ -20,7 +20,18 @@ class Naming(NamedTuple):
     def of(cls, graph: Any) -> Self:
         """The naming of a graph or a hypergraph."""
         source = vars(graph).get("_names", graph._named)
-        return cls(source, getattr(graph, "_first_side", None))
+        return cls(source, cls.of_sides(graph).first_side)
+
+    @classmethod
+    def of_sides(cls, graph: Any) -> Self:
+        """The sides alone of a graph, a hypergraph or a naming, for a result with its own names."""
+        return cls(None, getattr(getattr(graph, "_rows", graph), "first_side", None))
+
+    def sides(self, positions: NDArray[np.integer]) -> NDArray[np.int64] | None:
+        """The sides of the vertices at `positions`, or `None` unless the graph is two-sided."""
+        if self.first_side is None:
+            return None
+        return (positions >= self.first_side).astype(np.int64)
 
     def first(self, count: int) -> NDArray[Any]:
         """The names of the first `count` vertices."""

@@ -57,6 +57,10 @@ class Result:
     def _naming(self) -> Naming | None:
         return vars(self).get("_source")
 
+    def _sides(self, indices: NDArray[np.integer]) -> Indices | None:
+        """The sides of some vertices of the result's graph, if it is two-sided."""
+        return self._naming.sides(indices) if self._naming else None
+
     def _shown(self) -> tuple[str, ...]:
         return tuple(
             field.name
@@ -140,11 +144,9 @@ def same(a: Any, b: Any) -> bool:
     return bool(a == b or (a != a and b != b))
 
 
-def vertex_columns(names: Names, indices: Indices, first_side: int | None) -> Columns:
+def vertex_columns(names: Names, sides: Indices | None) -> Columns:
     """The columns that say which vertex a row is about."""
-    if first_side is None:
-        return {"vertex": names}
-    return {"vertex": names, "side": (indices >= first_side).astype(np.int64)}
+    return {"vertex": names} if sides is None else {"vertex": names, "side": sides}
 
 
 def listed(label: str, names: Names, width: int) -> str:
@@ -167,11 +169,9 @@ class Members(Result):
 
     def __post_init__(self, _source: Any) -> None:
         # A set has its own names, so it keeps the sides alone.
-        split = (
-            _source.first_side if type(_source) is Naming else getattr(_source, "_first_side", None)
-        )
-        if split is not None:
-            vars(self)["_source"] = Naming(None, split)
+        sides = Naming.of_sides(_source)
+        if sides.first_side is not None:
+            vars(self)["_source"] = sides
 
     def __len__(self) -> int:
         return len(self.vertices)
@@ -200,8 +200,7 @@ class Members(Result):
         return len(self.vertices)
 
     def _columns(self, limit: int | None = None) -> Columns:
-        split = self._naming.first_side if self._naming else None
-        columns = vertex_columns(self.vertices[:limit], self.indices[:limit], split)
+        columns = vertex_columns(self.vertices[:limit], self._sides(self.indices[:limit]))
         return columns | {k: getattr(self, field)[:limit] for k, field in self._values.items()}
 
 
@@ -257,13 +256,12 @@ class PerVertex(Result):
         """
         names, values = self.names, getattr(self, self._main_field())
         if side is not None:
-            split = self._naming.first_side if self._naming else None
-            if split is None or side not in (0, 1):
+            sides = self._sides(np.arange(len(names)))
+            if sides is None or side not in (0, 1):
                 raise InputError(
                     f"side must be 0 or 1, and needs a two-sided graph; it is {side!r}"
                 )
-            part = slice(split, None) if side else slice(split)
-            names, values = names[part], values[part]
+            names, values = names[sides == side], values[sides == side]
         by_name = dict(zip(views.plain(names), values.tolist(), strict=True))
         if len(by_name) < len(names):
             raise InputError(
@@ -288,7 +286,7 @@ class PerVertex(Result):
         names = self._first_names(limit)
         columns = {self._key: names}
         if self._naming is not None:
-            columns = vertex_columns(names, np.arange(len(names)), self._naming.first_side)
+            columns = vertex_columns(names, self._sides(np.arange(len(names))))
         return columns | {k: getattr(self, field)[:limit] for k, field in self._values.items()}
 
 

@@ -87,7 +87,7 @@ def groups(g: Any, found: Any, *, count: int = 6, ax: Axes | None = None) -> Axe
 
 def _by_side(scene: Scene, positions: Any) -> tuple[Any, ...]:
     """The members on each side, if a two-sided graph has some on both, and otherwise all in one."""
-    first = positions < (scene.graph._first_side or 0)
+    first = positions < (scene.graph._rows.first_side or 0)
     return (
         (positions[first], positions[~first]) if first.any() and not first.all() else (positions,)
     )

@@ -89,8 +89,7 @@ class Scene:
         A matrix has no names. If the picture's graph or the result's was one, the same vertices may
         be meant by position, and the reading under which they have more weight is taken.
         """
-        split = result._naming.first_side if result._naming else None
-        by_name = relocated(self.graph, names, indices, split)
+        by_name = relocated(self.graph, result, names, indices)
         fits = indices.max(initial=-1) < self.graph.num_vertices
         in_doubt = by_name is not indices and fits and (self._is_matrix or same(names, indices))
         if in_doubt and ((by_name < 0).any() or self._weight(indices) > self._weight(by_name)):

@@ -78,6 +78,23 @@ impl Graph {
         self.header().weighted
     }
 
+    /// The number of vertices on side 0 of a two-sided graph.
+    #[getter]
+    pub fn first_side(&self) -> Option<u32> {
+        self.header().first_side
+    }
+
+    /// The same graph with its first `count` vertices on side 0, and the others on side 1.
+    fn with_sides(&self, py: Python<'_>, control: &Control, count: u32) -> PyResult<Self> {
+        control.run(py, |control| {
+            let graph = self.get(control)?;
+            if !graph.splits_at(count) {
+                return Err(Error::input("the graph is not two-sided: an edge stays on one side"));
+            }
+            Ok(graph.with_sides(Some(count)).into())
+        })
+    }
+
     #[getter]
     fn heap_bytes(&self) -> u64 {
         match &self.0 {

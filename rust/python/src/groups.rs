@@ -1,4 +1,4 @@
-//! Bindings of `densegraph_core::jobs::groups`, and of the exact cores.
+//! Bindings of `densegraph_core::jobs::groups`.
 
 use densegraph_core::jobs::groups::{self as core, Settings};
 use numpy::{IntoPyArray, PyReadonlyArray1};
@@ -6,45 +6,6 @@ use pyo3::prelude::*;
 
 use crate::control::Control;
 use crate::graph::{Array, Graph};
-
-/// The core numbers, and whether they are complete.
-#[pyfunction]
-fn cores_by_degree<'py>(
-    py: Python<'py>,
-    control: &Control,
-    graph: &Graph,
-) -> PyResult<(Array<'py, u32>, bool)> {
-    let cores = control.run(py, |control| graph.get(control)?.cores_by_degree(control))?;
-    Ok((cores.numbers.into_pyarray(py), cores.complete))
-}
-
-/// The weighted core numbers, and whether they are complete.
-#[pyfunction]
-fn cores_by_weight<'py>(
-    py: Python<'py>,
-    control: &Control,
-    graph: &Graph,
-) -> PyResult<(Array<'py, f64>, bool)> {
-    let cores = control.run(py, |control| graph.get(control)?.cores_by_weight(control))?;
-    Ok((cores.numbers.into_pyarray(py), cores.complete))
-}
-
-/// The sources, the targets, the weight, the score, its upper bound, and whether the two meet.
-type Block<'py> = (Array<'py, u32>, Array<'py, u32>, f64, f64, f64, bool);
-
-#[pyfunction]
-fn densest_block<'py>(
-    py: Python<'py>,
-    control: &Control,
-    graph: &Graph,
-    first_side: Option<usize>,
-) -> PyResult<Block<'py>> {
-    let found = control
-        .run(py, |c| densegraph_core::jobs::block::densest_block(graph.get(c)?, first_side, c))?;
-    let (score, block) = (found.block.score(), found.block);
-    let (sources, targets) = (block.sources.into_pyarray(py), block.targets.into_pyarray(py));
-    Ok((sources, targets, block.weight, score, found.upper_bound, found.optimal))
-}
 
 /// A group's size, weight, density, edges, expected edges and score.
 type Facts = (usize, f64, f64, u64, f64, f64);
@@ -57,13 +18,13 @@ fn dense_groups<'py>(
     py: Python<'py>,
     control: &Control,
     graph: &Graph,
-    first_side: Option<usize>,
     limits: (Option<usize>, f64, usize),
     discount_hubs: bool,
     containing: Option<PyReadonlyArray1<u32>>,
     seed: u64,
 ) -> PyResult<(Array<'py, u32>, Vec<Facts>, bool)> {
     let (count, min_density, min_size) = limits;
+    let first_side = graph.first_side().map(|count| count as usize);
     let settings = Settings { count, min_density, min_size, discount_hubs, first_side, seed };
     let given = containing.map(|given| given.as_slice().map(<[u32]>::to_vec)).transpose()?;
     let found = control.run(py, |control| match &given {
@@ -80,5 +41,5 @@ fn dense_groups<'py>(
 #[pymodule]
 pub mod groups {
     #[pymodule_export]
-    use super::{cores_by_degree, cores_by_weight, dense_groups, densest_block};
+    use super::dense_groups;
 }

@@ -208,10 +208,11 @@ fn view(
     Ok(if directed { rows.with_direction() } else { rows }.into())
 }
 
-/// Whether two graphs have the same arcs with the same weights.
+/// Whether two graphs have the same sides, and the same arcs with the same weights.
 #[pyfunction]
 fn equal(py: Python<'_>, control: &Control, a: &Graph, b: &Graph) -> PyResult<bool> {
-    control.run(py, |control| Ok(a.get(control)?.has_arcs_of(b.get(control)?)))
+    let same_sides = a.first_side() == b.first_side();
+    control.run(py, |control| Ok(same_sides && a.get(control)?.has_arcs_of(b.get(control)?)))
 }
 
 /// The number of arcs that leave each vertex, and the least and greatest weight.

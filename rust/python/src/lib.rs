@@ -1,9 +1,11 @@
 //! The extension module `densegraph._native`. A binding converts its arguments, runs the core
 //! without the GIL, and converts the result.
 
+mod block;
 mod clique;
 mod cluster;
 mod control;
+mod cores;
 mod densest;
 mod density;
 mod dominant;
@@ -30,8 +32,10 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     let loaded = py.import("sys")?.getattr("modules")?;
     for make in [
+        wrap_pymodule!(block::block),
         wrap_pymodule!(clique::clique),
         wrap_pymodule!(control::control),
+        wrap_pymodule!(cores::cores),
         wrap_pymodule!(densest::densest),
         wrap_pymodule!(dominant::dominant),
         wrap_pymodule!(fit::fit),

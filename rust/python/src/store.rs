@@ -35,11 +35,6 @@ impl Store {
     }
 
     #[getter]
-    fn first_side(&self) -> Option<u32> {
-        self.0.header().first_side
-    }
-
-    #[getter]
     fn name_kind(&self) -> &'static str {
         match self.0.header().names {
             NameKind::None => "none",
@@ -113,14 +108,14 @@ fn convert(
 }
 
 /// Writes `graph`, named by `integers`, by `texts`, or by position if there are neither.
-/// `counts` are the self-loops that were dropped, and the vertices on side 0.
+/// `self_loops` is the number of loops that were dropped from its source.
 #[pyfunction]
 fn save(
     py: Python<'_>,
     control: &Control,
     graph: &Graph,
     path: PathBuf,
-    counts: (u64, Option<u32>),
+    self_loops: u64,
     integers: Option<PyReadonlyArray1<i64>>,
     texts: Option<(Vec<PyBackedStr>, bool)>,
 ) -> PyResult<()> {
@@ -134,7 +129,7 @@ fn save(
         (None, Some(false)) => Names::Texts(&text),
         (None, None) => Names::None,
     };
-    control.run(py, |c| core::save(graph.get(c)?, names, counts.0, counts.1, &path, c))
+    control.run(py, |c| core::save(graph.get(c)?, names, self_loops, &path, c))
 }
 
 #[pymodule]

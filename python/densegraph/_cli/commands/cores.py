@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._jobs.groups import core_numbers
+from ..._jobs.cores import core_numbers
 from ..command import command
 from ..console import note, preview
 from ..options import MemoryLimit, Run, TimeLimit

@@ -108,7 +108,7 @@ class MaximalCliques(Result):
         offsets = self.offsets if limit is None else self.offsets[: limit + 1]
         sizes, indices = np.diff(offsets), self.indices[:limit].astype(np.int64)
         numbers = np.repeat(np.arange(len(sizes)), sizes)[:limit]
-        named = vertex_columns(names_at(self._names(), indices), indices, self._names().first_side)
+        named = vertex_columns(names_at(self._names(), indices), self._sides(indices))
         return {"clique": numbers, "size": sizes[numbers], **named}
 
 

@@ -190,7 +190,6 @@ def dense_groups(
         members, facts, converged = native.dense_groups(
             control,
             graph._rows,
-            graph._first_side,
             (most, floor, checks.integer("min_size", min_size, 1)),
             checks.flag("discount_hubs", discount_hubs),
             None if containing is None else positions_of("containing", containing, graph),

@@ -97,7 +97,8 @@ impl<'a> Selection<'a> {
         // empty, the ranks together hold both arcs of each edge, and each reads only its own rows.
         let copy =
             unsafe { Graph::from_clean_rows(offsets, targets, weights, directed || is_partial) };
-        Ok(Graph { directed, ..copy })
+        let kept_below = |split| self.vertices.partition_point(|&vertex| vertex < split) as u32;
+        Ok(Graph { directed, first_side: self.graph.first_side.map(kept_below), ..copy })
     }
 
     /// The rows of the subgraph, without weights.

@@ -3,7 +3,10 @@
 //! A graph is cleaned once, when it is built. Every kernel then relies on these facts: each row is
 //! strictly increasing and holds only vertices below `num_vertices`; there are no loops; weights
 //! are positive and finite; an undirected graph holds each edge in both rows, with one weight.
-//! It takes 8 bytes a vertex and 4 an arc, or 12 with weights.
+//! In a two-sided graph the vertices of side 0 come first, and every edge joins the two sides.
+//! Subgraphs, views and reversals keep the sides.
+//!
+//! A graph takes 8 bytes a vertex and 4 an arc, or 12 with weights.
 
 mod blocks;
 mod buffer;
@@ -121,6 +124,18 @@ impl Graph {
     /// In a two-sided graph, the number of vertices on side 0. They come before those of side 1.
     pub fn first_side(&self) -> Option<u32> {
         self.first_side
+    }
+
+    /// Whether every edge joins a vertex below `split` to one that is not.
+    pub fn splits_at(&self, split: u32) -> bool {
+        // Rows are increasing, so the first and the last target of each tell its side.
+        let crosses = |vertex: u32| match self.neighbors(vertex) {
+            [first, ..] if vertex < split => *first >= split,
+            [.., last] => *last < split,
+            [] => true,
+        };
+        let n = self.num_vertices() as u32;
+        split <= n && (0..n).into_par_iter().all(crosses)
     }
 
     /// The same graph, which with every view of it stays tied to `backing`.

@@ -25,10 +25,12 @@ pub fn reversed(graph: &Graph, spare: u64, control: &Control) -> Result<Graph> {
     if graph.num_arcs() == 0 || control.fits(bytes(&(0..n))) {
         let (targets, weights) = rows_of(graph, &offsets, 0..n, control)?;
         // SAFETY: the arcs of a clean graph, dealt out in order of their sources.
-        return Ok(unsafe { Graph::from_clean_rows(offsets, targets, weights, true) });
+        let reversed = unsafe { Graph::from_clean_rows(offsets, targets, weights, true) };
+        return Ok(reversed.with_sides(graph.first_side()));
     }
 
-    let (room, folder) = (spare + control.memory_left().unwrap_or(0), std::env::temp_dir());
+    let room = spare + control.memory_left().unwrap_or(0);
+    let folder = std::env::temp_dir();
     let create = || tempfile::tempfile_in(&folder).map_err(Error::io(&folder));
     let (mut target_file, mut weight_file) = (create()?, create()?);
     let mut start = 0;
@@ -50,10 +52,10 @@ pub fn reversed(graph: &Graph, spare: u64, control: &Control) -> Result<Graph> {
     }
     let targets = mapped::<u32>(&target_file).map_err(Error::io(&folder))?;
     let weights = graph.is_weighted().then(|| mapped::<f64>(&weight_file)).transpose();
+    let weights = weights.map_err(Error::io(&folder))?;
     // SAFETY: as above; the files hold the rows in order, and have no name by which to open them.
-    Ok(unsafe {
-        Graph::from_clean_rows(offsets, targets, weights.map_err(Error::io(&folder))?, true)
-    })
+    let reversed = unsafe { Graph::from_clean_rows(offsets, targets, weights, true) };
+    Ok(reversed.with_sides(graph.first_side()))
 }
 
 fn mapped<T: Pod>(file: &File) -> std::io::Result<Buffer<T>> {

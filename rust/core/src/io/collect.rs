@@ -121,8 +121,9 @@ fn collect(
     } else {
         graph.undirected(control)?
     };
+    let split = second_side.as_ref().map(|second| (count - second.len()) as u32);
     Ok(Loaded {
-        graph,
+        graph: graph.with_sides(split),
         names,
         second_side,
         format: header.format,

@@ -57,7 +57,8 @@ impl Graph {
         let n = self.num_vertices();
         control.require(3 * self.bytes_for(n, self.num_arcs()), "symmetrising the graph")?;
         let list = EdgeList::of_rows(self.offsets(), self.targets(), self.weights(), control)?;
-        Ok((list.build(n, false, Duplicates::Max, control)?.0, false))
+        let (graph, _) = list.build(n, false, Duplicates::Max, control)?;
+        Ok((graph.with_sides(self.first_side()), false))
     }
 
     /// Whether every arc has a reverse arc of the same weight. It takes 8 bytes a vertex.

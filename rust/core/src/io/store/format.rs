@@ -79,6 +79,7 @@ impl Header {
             weighted: graph.is_weighted(),
             vertices: graph.num_vertices() as u64,
             arcs: graph.num_arcs(),
+            first_side: graph.first_side(),
             ..Self::default()
         }
     }

@@ -86,8 +86,9 @@ impl Stored {
                 header.directed,
             )
         };
-        let (path, trust) = (path.to_owned(), Mutex::default());
-        let stored = Self { path, file, header, map, layout, rows, trust };
+        let rows = rows.with_sides(header.first_side);
+        let path = path.to_owned();
+        let stored = Self { path, file, header, map, layout, rows, trust: Mutex::default() };
         stored.verify_table()?;
         Ok(stored)
     }

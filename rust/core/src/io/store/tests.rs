@@ -58,7 +58,7 @@ fn a_wrong_arc_is_found_at_the_seams_of_strips_and_blocks() {
             )
         };
         let control = Control::default().with_isa(isa);
-        save(&rows, Names::None, 0, None, &path, &control).unwrap();
+        save(&rows, Names::None, 0, &path, &control).unwrap();
         Stored::open(&path).unwrap().graph(&control).map(drop).map_err(|error| error.to_string())
     };
     for isa in Isa::available() {

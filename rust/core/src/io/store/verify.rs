@@ -56,14 +56,7 @@ impl Stored {
         if balance != 0 && !self.rows.is_directed() {
             return Err(self.damaged("it is marked as undirected, but is not symmetric"));
         }
-        // Rows are increasing, so the first and the last target of each tell its side.
-        let crosses = |split: u32, vertex: u32| match self.rows.neighbors(vertex) {
-            [first, ..] if vertex < split => *first >= split,
-            [.., last] => *last < split,
-            [] => true,
-        };
-        let vertices = (0..self.rows.num_vertices() as u32).into_par_iter();
-        if self.header().first_side.is_some_and(|split| !vertices.all(|v| crosses(split, v))) {
+        if self.rows.first_side().is_some_and(|split| !self.rows.splits_at(split)) {
             return Err(self.damaged("it is marked as two-sided, but an edge stays on one side"));
         }
         Ok(())

@@ -23,13 +23,9 @@ pub fn save(
     graph: &Graph,
     names: Names,
     self_loops: u64,
-    first_side: Option<u32>,
     path: &Path,
     control: &Control,
 ) -> Result<()> {
-    if first_side.is_some_and(|count| count as usize > graph.num_vertices()) {
-        return Err(Error::input("a side cannot have more vertices than the graph"));
-    }
     let mut writer = Writer::new(&Target::new(path)?, control)?;
     let sections: [&[u8]; 3] = [
         bytemuck::cast_slice(graph.targets()),
@@ -44,7 +40,7 @@ pub fn save(
         }
         writer.end_section()?;
     }
-    writer.finish(Header { self_loops, first_side, ..Header::of(graph) }, names)
+    writer.finish(Header { self_loops, ..Header::of(graph) }, names)
 }
 
 /// Takes the targets, the weights and the offsets as three sections, then `finish`.

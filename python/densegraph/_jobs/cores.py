@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ..._graph import undirected
-from ..._native import groups as native
-from ..._runtime import running
-from ..._runtime.results import PerVertex
+from .._graph import undirected
+from .._native import cores as native
+from .._runtime import running
+from .._runtime.results import PerVertex
 
 
 @dataclass(frozen=True, eq=False, repr=False)

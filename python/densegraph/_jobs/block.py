@@ -5,11 +5,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..._graph import as_graph
-from ..._native import groups as native
-from ..._runtime import limit_or_machine, running
-from ..._runtime.naming import Naming
-from ..._runtime.results import Columns, Indices, Names, Result, listed, vertex_columns
+from .._graph import as_graph
+from .._native import block as native
+from .._runtime import limit_or_machine, running
+from .._runtime.naming import Naming
+from .._runtime.results import Columns, Indices, Names, Result, listed, vertex_columns
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,8 +67,7 @@ class Block(Result):
         names = np.concatenate([self.sources[:limit], self.targets[:limit]])[:limit]
         indices = np.concatenate([self.source_indices[:limit], self.target_indices[:limit]])[:limit]
         roles = np.where(np.arange(len(names)) < len(self.sources), "source", "target")
-        split = self._naming.first_side if self._naming else None
-        return vertex_columns(names, indices, split) | {"role": roles}
+        return vertex_columns(names, self._sides(indices)) | {"role": roles}
 
 
 def densest_block(
@@ -115,8 +114,8 @@ def densest_block(
         threads=threads, progress=progress, time_limit=time_limit, memory_limit=memory_limit
     ) as control:
         graph = as_graph(g, control)
-        found = native.densest_block(control, graph._rows, graph._first_side)
+        found = native.densest_block(control, graph._rows)
         sources, source_indices = graph._named(found[0])
         targets, target_indices = graph._named(found[1])
-        sides = Naming(None, graph._first_side)
+        sides = Naming.of_sides(graph)
         return Block(sources, targets, source_indices, target_indices, *found[2:], _source=sides)
