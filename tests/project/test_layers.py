@@ -13,7 +13,7 @@ PACKAGE, CORE = ROOT / "python/densegraph", ROOT / "rust/core/src"
 #: From the bottom. A layer may import only itself and those before it.
 PYTHON = ["_native", "_runtime", "_graph", "_io", "_jobs", "plot", "sklearn", "_networkx", "_cli"]
 PYTHON += ["__init__", "__main__"]
-RUST = ["runtime", "kernel", "toolkit", "graph", "replicator", "io", "jobs"]
+RUST = ["runtime", "kernel", "toolkit", "graph", "leiden", "replicator", "io", "jobs"]
 
 #: The names that the crate's root exports, and their layers.
 EXPORTED = {"Graph": "graph"} | dict.fromkeys(

@@ -15,6 +15,7 @@ pub(crate) mod check;
 mod components;
 mod cores;
 pub mod flow;
+pub(crate) mod grouping;
 mod induced;
 mod intake;
 pub(crate) mod levels;

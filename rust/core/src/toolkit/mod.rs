@@ -4,11 +4,13 @@ mod heap;
 mod sets;
 mod slots;
 pub mod sorted;
+mod tally;
 mod top;
 
 pub use heap::Heap;
 pub use sets::DisjointSets;
 pub use slots::Slots;
+pub use tally::{Tallies, Tally, Weight, larger};
 pub use top::largest;
 
 /// Not an id.

@@ -5,8 +5,9 @@
 //! cache. Within a cluster the vertices go by degree, so that the end of a row is a predictable
 //! branch. Each row keeps the order of its arcs, so the copy does not change the result by a bit.
 
-use super::level::{Level, rows_of};
+use super::level::Level;
 use crate::graph::Lists;
+use crate::graph::grouping::rows_of;
 use crate::kernel::block::Entry;
 use crate::kernel::{Rows, Sweep};
 use crate::{Control, Result};

@@ -14,7 +14,8 @@ use super::schedule::Flat;
 use super::tuning::SMALL_GRAPH;
 use super::tuning::auto::*;
 use super::tuning::multigrid::SMALL;
-use super::{Origin, Problem, Settings, leiden};
+use super::{Origin, Problem, Settings};
+use crate::leiden;
 use crate::runtime::random::stream;
 use crate::{Control, Result};
 

@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::grouping::Grouping;
 use super::level::Level;
 use super::shape::shared;
-use super::tally::{Tallies, Tally};
 use super::tuning::shape::SHORT_ROW;
 use crate::graph::NONE;
+use crate::graph::grouping::Grouping;
 use crate::runtime::random::mix;
+use crate::toolkit::{Tallies, Tally};
 use crate::{Control, Result};
 
 /// The arcs that one task reads, and the tasks between two serial parts.

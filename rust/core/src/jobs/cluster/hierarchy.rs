@@ -5,11 +5,11 @@
 //! further without a copy. Refinement frees each level before it reseeds the next.
 
 use super::Problem;
-use super::grouping::ARC;
 use super::groups::Groups;
 use super::level::Level;
-use super::tally::Tallies;
 use super::tuning::multigrid::{A_CLUSTER, COARSEST, LARGE};
+use crate::graph::grouping::ARC;
+use crate::toolkit::Tallies;
 use crate::{Control, Result};
 
 /// The bytes of a coarse level's vertex, besides `Level::BYTES`.

@@ -4,8 +4,10 @@
 
 use std::borrow::Cow;
 
+use crate::graph::grouping::rows_of;
 use crate::graph::{Lists, NONE};
-use crate::kernel::{Rows, Sweep};
+use crate::kernel::Rows;
+use crate::leiden::{Net, Strengths};
 use crate::{Control, Graph, Result};
 
 pub struct Level<'a> {
@@ -28,41 +30,21 @@ enum Storage<'a> {
     Coarse(Lists, Vec<f64>),
 }
 
-/// `lists` of targets as rows.
-#[inline]
-pub fn rows_of<'a>(lists: &'a Lists, weights: Option<&'a [f64]>) -> Rows<'a> {
-    Rows { offsets: &lists.offsets, targets: &lists.items, weights }
-}
-
 impl<'a> Level<'a> {
     /// What every level holds for a vertex, besides its row.
     pub const BYTES: u64 = 16;
 
     /// The input, which has no copy. All ranks call this together.
     pub fn of(graph: &'a Graph, pins: &'a [u32], control: &Control) -> Result<Self> {
-        let mut largest = if graph.is_weighted() { f64::MIN_POSITIVE } else { 1.0 };
-        for weights in graph.weights().unwrap_or_default().chunks(1 << 20) {
-            control.check()?;
-            largest = weights.iter().fold(largest, |largest, &weight| largest.max(weight));
-        }
-        let mut level = Self {
+        let Strengths { unit, values: strength } = Strengths::of(graph, control)?;
+        Ok(Self {
             storage: Storage::Input(graph.rows()),
-            unit: 1.0 / largest,
-            strength: Vec::new(),
-            inverse: Vec::new(),
+            unit,
+            inverse: inverses(&strength, unit),
+            strength,
             sizes: Vec::new(),
             pins: pins.into(),
-        };
-        let (rows, unit) = (level.rows(), level.unit);
-        let mut strength = vec![0.0; level.len()];
-        Sweep::new(rows.offsets, control).run(&mut strength, 1, control, |range, out| {
-            for (span, out) in range.map(|row| rows.span(row)).zip(out) {
-                let total = |all: &[f64]| all[span.clone()].iter().map(|w| w * unit).sum();
-                *out = rows.weights.map_or(span.len() as f64, total);
-            }
-        })?;
-        (level.inverse, level.strength) = (inverses(&strength, unit), strength);
-        Ok(level)
+        })
     }
 
     pub fn coarse(
@@ -87,6 +69,11 @@ impl<'a> Level<'a> {
             Storage::Input(rows) => *rows,
             Storage::Coarse(lists, weights) => rows_of(lists, Some(weights)),
         }
+    }
+
+    /// The input as the Leiden method sees it, with the strengths as masses.
+    pub fn net(&self) -> Net<'_> {
+        Net::new(self.rows(), self.unit, &self.strength)
     }
 
     pub fn len(&self) -> usize {

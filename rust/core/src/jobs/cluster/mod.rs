@@ -11,12 +11,10 @@
 
 mod arranged;
 mod auto;
-mod grouping;
 mod groups;
 mod grow;
 mod hierarchy;
 mod layout;
-mod leiden;
 mod level;
 mod merged;
 mod multigrid;
@@ -25,17 +23,16 @@ mod reseeder;
 mod restarts;
 mod schedule;
 mod shape;
-mod tally;
 mod tuning;
 
 pub use grow::Propagation;
-pub use leiden::{Communities, Objective, leiden};
 pub use objective::Cuts;
 pub use schedule::Flat;
 
 use std::cmp::Reverse;
 
 use crate::graph::NONE;
+use crate::leiden::{self, Communities, Leiden, Objective};
 use crate::runtime::random::{Generator, mix, stream};
 use crate::{Control, Error, Graph, Result};
 use grow::Steps;
@@ -245,9 +242,9 @@ pub fn communities(
     let (level, control) = (Level::of(graph, &[], control)?, &control.holding(held));
     let bytes = n * leiden::BYTES + 24 * level.num_arcs();
     let run = best_of(restarts, bytes, control, |index, control| {
-        let objective = Objective::Modularity { resolution };
+        let leiden = Leiden::new(Objective::Modularity, resolution, mix(seed) ^ index as u64);
         let Communities { labels, count, cycles, converged } =
-            leiden::communities(&level, objective, mix(seed) ^ index as u64, control)?;
+            leiden.run_on(level.net(), control)?;
         if restarts == 1 {
             return Run { labels, score: 0.0, iterations: cycles, converged }
                 .of_first_rank(control);

@@ -5,12 +5,12 @@
 
 use rand::RngExt;
 
-use super::super::leiden::Net;
-use super::super::tally::Tally;
 use super::super::tuning::merging::{RUNS, SWEEPS};
 use super::Cluster;
 use super::join::{Joined, measure};
+use crate::leiden::Net;
 use crate::runtime::random::Generator;
+use crate::toolkit::Tally;
 use crate::{Control, Result};
 
 /// Improves `best` by sweeps that cost about `budget` arcs in all. No cluster is emptied.

@@ -4,10 +4,10 @@
 //! third of all that are still due. The resolution falls toward 1 whenever no merge gains, so it
 //! ends where the graph has about `k` communities.
 
-use super::super::leiden::{Net, renumber};
-use super::super::tally::Tallies;
-use super::super::tuning::leiden::COPY_SHARE;
 use super::{Cluster, Merit};
+use crate::leiden::tuning::COPY_SHARE;
+use crate::leiden::{Net, renumber};
+use crate::toolkit::{DisjointSets, Tallies};
 use crate::{Control, Result};
 
 /// The memory for each piece, besides the graph of the clusters.
@@ -120,24 +120,20 @@ fn best_merges(
 
 /// Makes from 1 to `due` of the best `merges`, and returns a label for each cluster.
 fn apply(merges: &[Merge], due: usize) -> Vec<u32> {
-    let mut heads: Vec<u32> = (0..merges.len() as u32).collect();
-    let root = |heads: &mut [u32], mut at: u32| {
-        while heads[at as usize] != at {
-            heads[at as usize] = heads[heads[at as usize] as usize];
-            at = heads[at as usize];
-        }
-        at
-    };
-    let (mut merged, mut made) = (vec![false; merges.len()], 0);
+    let mut sets = DisjointSets::new(merges.len());
+    let mut merged = vec![false; merges.len()];
+    let mut made = 0;
     // A gain holds only for clusters that have not changed. Where few such merges are left, as
     // around a hub, others are made as well, or the rounds would be as many as the clusters.
     for (chains, goal) in [(false, due), (true, due / 2)] {
         for &Merge { pair, .. } in merges.iter().take(2 * due) {
-            let [a, b] = pair.map(|cluster| root(&mut heads, cluster));
+            let [a, b] = pair.map(|cluster| sets.root(cluster));
             if made < goal && a != b && (chains || !(merged[a as usize] || merged[b as usize])) {
-                (heads[a as usize], merged[b as usize], made) = (b, true, made + 1);
+                sets.join_into(a, b);
+                merged[b as usize] = true;
+                made += 1;
             }
         }
     }
-    (0..merges.len() as u32).map(|cluster| root(&mut heads, cluster)).collect()
+    sets.into_roots()
 }

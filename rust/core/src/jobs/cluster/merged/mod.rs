@@ -14,16 +14,16 @@ mod smooth;
 
 use super::Problem;
 use super::grow::Propagation;
-use super::leiden::{Cycle, Engine, Net, Rule, renumber};
 use super::multigrid::{multigrid, step_cost};
 use super::objective::Cuts;
 use super::reseeder::Reseeder;
 use super::restarts::Run;
 use super::shape::Shape;
-use super::tuning::leiden::{CAUTION, CHEAP_LEVEL, COPY_SHARE};
 use super::tuning::merging::*;
 use super::tuning::multigrid::A_CLUSTER;
 use crate::graph::NONE;
+use crate::leiden::tuning::{CAUTION, CHEAP_LEVEL, COPY_SHARE};
+use crate::leiden::{Cycle, Engine, Net, Rule, renumber};
 use crate::runtime::random::{mix, stream};
 use crate::{Control, Result};
 use join::Joined;
@@ -67,7 +67,7 @@ pub fn merged(problem: &Problem, index: usize, control: &Control) -> Result<Opti
     let shape = Shape::of(level.rows());
     let mut merger = Merger {
         problem,
-        net: Net::new(level.rows(), level.unit, &level.strength),
+        net: level.net(),
         total: level.total().max(f64::MIN_POSITIVE),
         engine: Engine::new(mix(problem.seed) ^ index as u64),
         index,
@@ -112,8 +112,7 @@ impl Merger<'_> {
             // The last resort is a piece for each vertex, of which the layout leaves at least `k`.
             if attempt < ATTEMPTS {
                 let rule = Rule { penalty: (resolution / self.total).min(f64::MAX), floors: None };
-                let cheap = net.total_cost() / CHEAP_LEVEL;
-                let cycle = Cycle { rule, caution, refines: false, settled: false, cheap };
+                let cycle = Cycle::first(net, rule, caution);
                 self.engine.cycle(net, cycle, &mut labels, self.control)?;
             }
             let pieces = self.without_crumbs(labels, resolution);
@@ -198,7 +197,7 @@ impl Merger<'_> {
         let (mut cuts, mut iterations) = (Cuts::of(level, &labels, k, control)?, 1);
         while iterations <= CYCLES && !control.expired() {
             let mut next = labels.clone();
-            let cycle = Cycle::mending(rule, net.total_cost() / CHEAP_LEVEL);
+            let cycle = Cycle::mending(net, rule);
             self.engine.cycle(net, cycle, &mut next, &control.holding(8 * net.len() as u64))?;
             let after = Cuts::of(level, &next, k, control)?;
             let gain = merit.of_cuts(&after) - merit.of_cuts(&cuts);

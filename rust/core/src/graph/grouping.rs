@@ -6,11 +6,10 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::tally::{Tallies, Tally};
-use super::tuning::leiden::{ARC_COST, FAR_ROWS};
-use crate::graph::{Lists, NONE};
+use super::{Lists, NONE};
 use crate::kernel::prefetch::prefetch;
 use crate::kernel::{Rows, Sweep};
+use crate::toolkit::{Tallies, Tally};
 use crate::{Control, Result};
 
 /// The arcs from which the size of a copy is estimated.
@@ -21,6 +20,16 @@ const WAVE: u64 = 1 << 18;
 
 /// The bytes of an arc of a copy.
 pub const ARC: u64 = 12;
+
+/// Above this many rows, an array over them is far out of a core's cache, and its entries are
+/// requested ahead. Chosen on planted partitions.
+pub const FAR_ROWS: usize = 1 << 19;
+
+/// `lists` of targets as rows.
+#[inline]
+pub fn rows_of<'a>(lists: &'a Lists, weights: Option<&'a [f64]>) -> Rows<'a> {
+    Rows { offsets: &lists.offsets, targets: &lists.items, weights }
+}
 
 /// Prefetches the `values` of the first few `targets` into the cache.
 #[inline(always)]
@@ -158,11 +167,12 @@ impl<'a> Grouping<'a> {
         while first < count {
             let limit = self.offsets[first] + WAVE;
             let end = first + self.offsets[first..count].partition_point(|&start| start < limit);
-            let costs: Vec<u64> = self.offsets[first..=end].iter().map(|a| a * ARC_COST).collect();
+            let costs: Vec<u64> =
+                self.offsets[first..=end].iter().map(|a| a * Tally::ARC_COST).collect();
             let parts = Mutex::new(Vec::new());
             let degrees = &mut all.offsets[first + 1..=end];
             Sweep::new(&costs, control).run(degrees, 1, control, |range, degrees| {
-                let listed = (costs[range.end] - costs[range.start]) / ARC_COST;
+                let listed = (costs[range.end] - costs[range.start]) / Tally::ARC_COST;
                 let mut arcs = Vec::with_capacity((listed as usize).min(range.len() * count));
                 tallies.with(|tally| {
                     for (group, degree) in (first + range.start..).zip(degrees) {

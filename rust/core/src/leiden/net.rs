@@ -3,22 +3,49 @@
 //! The graph of some groups is stored only if it fits the memory limit and, where it is large, has
 //! few enough arcs. Otherwise a group's row is read from its members' rows.
 
-use super::super::grouping::{ARC, Grouping, request};
-use super::super::level::rows_of;
-use super::super::tally::{Tallies, Tally, Weight};
-use super::super::tuning::leiden::{FAR_ROWS, LARGE_COPY, RUN_LENGTH, RUNS, VERTEX_ARCS};
+use super::tuning::{LARGE_COPY, RUN_LENGTH, RUNS, VERTEX_ARCS};
+use crate::graph::grouping::{ARC, FAR_ROWS, Grouping, request, rows_of};
 use crate::graph::{Lists, NONE};
-use crate::kernel::Rows;
 use crate::kernel::prefetch::prefetch;
+use crate::kernel::{Rows, Sweep};
 use crate::runtime::random::mix;
-use crate::{Control, Result};
+use crate::toolkit::{Tallies, Tally, Weight};
+use crate::{Control, Graph, Result};
+
+/// The total weight of each row, in units of the largest weight, so that no sum of them overflows.
+pub struct Strengths {
+    /// What a stored weight is multiplied by.
+    pub unit: f64,
+    pub values: Vec<f64>,
+}
+
+impl Strengths {
+    /// All ranks call this together.
+    pub fn of(graph: &Graph, control: &Control) -> Result<Self> {
+        let rows = graph.rows();
+        let mut largest = if graph.is_weighted() { f64::MIN_POSITIVE } else { 1.0 };
+        for weights in graph.weights().unwrap_or_default().chunks(1 << 20) {
+            control.check()?;
+            largest = weights.iter().fold(largest, |largest, &weight| largest.max(weight));
+        }
+        let unit = 1.0 / largest;
+        let mut values = vec![0.0; rows.count()];
+        Sweep::new(rows.offsets, control).run(&mut values, 1, control, |range, out| {
+            for (span, out) in range.map(|row| rows.span(row)).zip(out) {
+                let total = |all: &[f64]| all[span.clone()].iter().map(|w| w * unit).sum();
+                *out = rows.weights.map_or(span.len() as f64, total);
+            }
+        })?;
+        Ok(Self { unit, values })
+    }
+}
 
 /// A view of a graph whose vertices have masses. It has no loops.
 #[derive(Clone, Copy)]
 pub struct Net<'a> {
     rows: Rows<'a>,
     /// What a stored weight is multiplied by.
-    unit: f64,
+    pub unit: f64,
     /// If the vertices are groups of rows, this holds the groups and the weight that leaves each.
     /// It is `None` if each row is a vertex.
     groups: Option<(&'a Grouping<'a>, &'a [f64])>,

@@ -3,11 +3,10 @@
 
 use std::hint::select_unpredictable;
 
-use super::super::tally::{Tallies, Tally, larger};
-use super::super::tuning::leiden::ARC_COST;
 use super::net::Net;
 use crate::graph::{Lists, NONE};
 use crate::kernel::Sweep;
+use crate::toolkit::{Tallies, Tally, larger};
 use crate::{Control, Result};
 
 /// Groups of vertices.
@@ -125,7 +124,8 @@ fn split<T>(
     let (mut positions, mut costs) = (vec![NONE; net.len()], vec![0; count + 1]);
     members.items.iter().zip(0..).for_each(|(&vertex, at)| positions[vertex as usize] = at);
     order.iter().for_each(|&v| costs[labels[v as usize] as usize + 1] += net.cost(v));
-    (0..count).for_each(|label| costs[label + 1] = costs[label] + ARC_COST * costs[label + 1]);
+    (0..count)
+        .for_each(|label| costs[label + 1] = costs[label] + Tally::ARC_COST * costs[label + 1]);
 
     let (mut heads, start) = (vec![0; net.len()], |label: usize| members.offsets[label] as usize);
     Sweep::new(&costs, control).run_own(&mut heads, start, control, |range, heads| {

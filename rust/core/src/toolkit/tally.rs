@@ -1,4 +1,5 @@
-//! Sums the weights of arcs by the label of their target. All multilevel work is spent here.
+//! The sparse accumulator: it sums weights by label, in time that follows the weights that are
+//! added and not the labels that exist. Unlike `Slots`, it is only read by emptying it.
 //!
 //! Arcs are first copied to a buffer, without a branch, and those that the caller does not want are
 //! overwritten. Most arcs of a well-placed vertex stay in its own cluster and are never added up.
@@ -8,12 +9,14 @@
 use std::hint::select_unpredictable;
 use std::sync::{Mutex, PoisonError};
 
-use super::tuning::leiden::DIRECT_LABELS;
-use crate::graph::NONE;
+use super::NONE;
 use crate::kernel::Rows;
 
 /// The arcs that wait in the buffer before they are added up, unless one row has more.
 const BUFFER: usize = 256;
+
+/// Up to this many labels, the sums stand in an array over all of them, at 8 bytes a label.
+const DIRECT_LABELS: usize = 1 << 19;
 
 #[derive(Default)]
 pub struct Tally {
@@ -41,6 +44,9 @@ pub struct Weight {
 }
 
 impl Tally {
+    /// Summing an arc by label counts as this many arcs of a product, when work is cut into tasks.
+    pub const ARC_COST: u64 = 16;
+
     /// Prepares for at most `arcs` arcs of `rows`, with labels below `labels`.
     #[inline]
     pub fn start(&mut self, rows: Rows, labels: usize, arcs: usize) {

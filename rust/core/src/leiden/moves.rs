@@ -11,12 +11,12 @@
 
 use std::hint::select_unpredictable;
 
-use super::super::tally::{Tallies, Tally, larger};
-use super::super::tuning::leiden::{ARC_COST, LARGE_LEVEL, LARGE_PASSES, PASSES, WAVE_COST, WAVES};
 use super::net::Net;
+use super::tuning::{LARGE_LEVEL, LARGE_PASSES, PASSES, WAVE_COST, WAVES};
 use super::{Rule, bound, renumber};
 use crate::graph::NONE;
 use crate::kernel::Sweep;
+use crate::toolkit::{Tallies, Tally, larger};
 use crate::{Control, Result};
 
 /// The lead of a vertex that waits for a visit. Moves of its neighbours take it further below 0.
@@ -130,7 +130,7 @@ impl Mover<'_> {
             costs.push(0);
             for &vertex in queue {
                 cost += self.net.cost(vertex);
-                costs.push(cost * ARC_COST);
+                costs.push(cost * Tally::ARC_COST);
                 self.leads[vertex as usize] = WAITING;
                 if cost >= limit {
                     break;
