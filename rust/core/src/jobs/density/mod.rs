@@ -107,6 +107,7 @@ pub fn density(
     let model = Model::new(
         graph,
         settings.boltzmann,
+        n * (Model::BYTES + sampled::WORKER_BYTES),
         &control.holding(workers * n * sampled::WORKER_BYTES),
     )?;
     let control = &control.holding(model.arc_bytes());

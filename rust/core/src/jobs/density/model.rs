@@ -3,7 +3,6 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::arcs::{Arcs, Boltzmann, Underflow};
-use super::sampled::WORKER_BYTES;
 use crate::graph::reversed;
 use crate::kernel::Sweep;
 use crate::{Control, Graph, Result};
@@ -53,10 +52,8 @@ impl Model {
     pub const BYTES: u64 = (size_of::<Inflow>() + size_of::<Head>() + size_of::<Outflow>()) as u64;
 
     /// What `control` leaves free may go to reversed arcs and stored weights.
-    /// Every rank must call it.
-    pub fn new(graph: &Graph, boltzmann: Boltzmann, control: &Control) -> Result<Self> {
-        let n = graph.num_vertices();
-        let spare = n as u64 * (Self::BYTES + WORKER_BYTES);
+    /// Reversing them may also borrow `spare` bytes. Every rank must call it.
+    pub fn new(graph: &Graph, boltzmann: Boltzmann, spare: u64, control: &Control) -> Result<Self> {
         let backward = graph.is_directed().then(|| reversed(graph, spare, control)).transpose()?;
         let control = control.holding(backward.as_ref().map_or(0, arc_heap_bytes));
         control.report("weighing the arcs", 0, 0);

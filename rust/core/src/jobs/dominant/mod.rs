@@ -60,6 +60,7 @@ pub fn peel(
     if seeds.iter().any(|&seed| seed as usize >= n) {
         return Err(Error::input("a seed is outside the graph"));
     }
+    control.require(17 * n as u64, "peeling dominant sets")?;
     let (free, number, earned) = (vec![true; n], vec![NONE; n], vec![0.0; n]);
     let mut rest = Rest { graph, free, number, earned, tol: settings.tol, control };
     let mut sets = DominantSets { converged: true, ..DominantSets::default() };

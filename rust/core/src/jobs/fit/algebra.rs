@@ -65,27 +65,3 @@ impl<const N: usize> Normal<N> {
         Some(std::array::from_fn(|i| right[i] / gram[i][i]))
     }
 }
-
-/// The eigenvalues of a symmetric matrix with their vectors, lowest first, by Jacobi rotations.
-pub fn eigen<const N: usize>(mut a: Matrix<N>) -> [(f64, [f64; N]); N] {
-    let mut vectors: Matrix<N> =
-        std::array::from_fn(|i| std::array::from_fn(|j| f64::from(u8::from(i == j))));
-    let pairs = (0..N).flat_map(|p| (p + 1..N).map(move |q| (p, q)));
-    for (p, q) in std::iter::repeat_n(pairs, 8).flatten() {
-        if a[p][q].abs() <= 1e-17 * (a[p][p].abs() + a[q][q].abs()) {
-            continue;
-        }
-        let theta = (a[q][q] - a[p][p]) / (2.0 * a[p][q]);
-        let tangent = theta.signum() / (theta.abs() + (theta * theta + 1.0).sqrt());
-        let cosine = 1.0 / (tangent * tangent + 1.0).sqrt();
-        let turn = |x: f64, y: f64| (cosine * (x - tangent * y), cosine * (tangent * x + y));
-        a.iter_mut().for_each(|row| (row[p], row[q]) = turn(row[p], row[q]));
-        for rows in [&mut a, &mut vectors] {
-            (0..N).for_each(|i| (rows[p][i], rows[q][i]) = turn(rows[p][i], rows[q][i]));
-        }
-        (a[p][q], a[q][p]) = (0.0, 0.0);
-    }
-    let mut pairs = std::array::from_fn(|i| (a[i][i], vectors[i]));
-    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
-    pairs
-}

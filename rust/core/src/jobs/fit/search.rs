@@ -29,7 +29,7 @@ pub fn backtrack(
     control: &Control,
 ) -> Result<Found> {
     let (n, extent) = (problem.count(), extent(problem, hypotheses, control)?);
-    let mut search = Search::new(Mixture::new(problem, extent), control);
+    let mut search = Builder::new(Mixture::new(problem, extent), control);
     for cluster in clusters {
         search.grow(hypotheses, cluster, 1)?;
     }
@@ -60,7 +60,8 @@ pub(super) fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
     *values.select_nth_unstable_by(at, f64::total_cmp).1
 }
 
-pub(super) struct Search<'a> {
+/// A mixture that grows by one structure at a time.
+pub(super) struct Builder<'a> {
     pub mixture: Mixture<'a>,
     /// The merit that a proposal must beat at each point. Failed proposals raise it.
     bar: Vec<u8>,
@@ -69,7 +70,7 @@ pub(super) struct Search<'a> {
     control: &'a Control,
 }
 
-impl<'a> Search<'a> {
+impl<'a> Builder<'a> {
     pub fn new(mixture: Mixture<'a>, control: &'a Control) -> Self {
         Self { bar: vec![0; mixture.totals.len()], mixture, trials: 0, converged: true, control }
     }

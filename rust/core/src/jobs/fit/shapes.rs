@@ -1,9 +1,10 @@
 //! Lines, planes and circles, fitted by their points' perpendicular distances.
 
 use super::Model;
-use super::algebra::{Normal, SINGULAR, center, dot, eigen, minus};
+use super::algebra::{Normal, SINGULAR, center, dot, minus};
 use crate::Result;
 use crate::kernel::Isa;
+use crate::kernel::eigen::decompose;
 
 /// A line in 2 dimensions or a plane in 3: a unit normal `n`, then `d`, with `n . p + d = 0`.
 pub struct Hyperplane<const N: usize>;
@@ -18,11 +19,14 @@ impl<const N: usize> Model for Hyperplane<N> {
         let (mean, _) = center(points.iter().copied(), weights);
         let mut scatter = Normal::new();
         points.iter().zip(weights).for_each(|(p, &w)| scatter.add(minus(p, &mean), 0.0, w));
-        let axes = eigen(scatter.gram);
-        let leading = axes[0].1.into_iter().max_by(|a, b| a.abs().total_cmp(&b.abs()));
-        let normal = axes[0].1.map(|entry| entry * leading.unwrap_or(1.0).signum());
+        let spread: f64 = (0..N).map(|i| scatter.gram[i][i]).sum();
+        let shares = scatter.gram.as_flattened().iter().map(|entry| entry / spread).collect();
+        let (values, axes) = decompose(shares, N, Isa::default());
+        let thinnest = axes.as_chunks::<N>().0[N - 1];
+        let leading = thinnest.into_iter().max_by(|a, b| a.abs().total_cmp(&b.abs()));
+        let normal = thinnest.map(|entry| entry * leading.unwrap_or(1.0).signum());
         let params = normal.into_iter().chain([-dot(&normal, &mean)]);
-        Ok((axes[1].0 > SINGULAR * axes[N - 1].0).then(|| params.collect()))
+        Ok((values[N - 2] > SINGULAR * values[0]).then(|| params.collect()))
     }
 
     fn residuals(&self, params: &[f64], points: &[f64], out: &mut [f64], isa: Isa) -> Result<()> {

@@ -5,7 +5,7 @@
 //! among all points.
 
 use super::mixture::{Mixture, Structure, rows_where};
-use super::search::{Found, Search, backtrack};
+use super::search::{Builder, Found, backtrack};
 use super::tuning::{CELL_SAMPLES, CUT, MAX_CELLS};
 use super::{Hypotheses, Problem};
 use crate::runtime::random::mix;
@@ -36,8 +36,8 @@ pub fn add_small(
         mixture.push(Structure::new(params, scale, share), control)?;
     }
     mixture.iterate(2, control)?;
-    let mut search = Search::new(mixture, control);
-    let is_free = |search: &Search, row: usize| {
+    let mut search = Builder::new(mixture, control);
+    let is_free = |search: &Builder, row: usize| {
         search.mixture.structures.iter().all(|s| s.residuals[row] >= CUT)
     };
     let (mut free, mut cells) = (rows_where(chosen.len(), |row| is_free(&search, row)), Vec::new());

@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 
 use super::pairs::Pairs;
 use super::tuning::MIRROR_ERROR;
+use crate::kernel::eigen::add;
 use crate::{Control, Result};
 
 /// The motion `x -> rotation x + translation`, from the first set to the second.
@@ -147,12 +148,9 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(x, y)| x * y).sum()
 }
 
-#[inline]
-fn add(sum: &mut [f64], factor: f64, values: &[f64]) {
-    sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
-}
-
 /// Rotates two columns of `u` at a time, and those of `v` with them, until all are orthogonal.
+/// This is Jacobi's singular value decomposition. Unlike that of `nalgebra`, it can be cancelled,
+/// and it stays accurate when the entries differ by many orders of magnitude.
 fn orthogonalize(u: &mut [f64], v: &mut [f64], dim: usize, control: &Control) -> Result<()> {
     for _ in 0..40 {
         let mut turned = false;

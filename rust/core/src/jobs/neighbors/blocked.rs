@@ -20,7 +20,7 @@ use crate::{Control, Error, Result};
 /// The entries that are tested at once, without a branch.
 pub const LANES: usize = 32;
 
-struct Search<'a, 'b> {
+struct AllPairs<'a, 'b> {
     points: &'a Points<'a>,
     /// The sinks of each block of queries.
     sinks: Vec<Mutex<&'a mut [Sink<'b>]>>,
@@ -33,7 +33,7 @@ struct Search<'a, 'b> {
 pub fn search(points: &Points, sinks: &mut [Sink], hasty: bool, control: &Control) -> Result<()> {
     let first = points.count - sinks.len();
     let sinks = sinks.chunks_mut(SIDE).map(Mutex::new).collect();
-    let search = Search { points, sinks, first, control };
+    let search = AllPairs { points, sinks, first, control };
     let done = search.rounds::<f32>(0, hasty)?;
     if done < search.num_rounds() {
         search.rounds::<f64>(done, hasty)?;
@@ -41,7 +41,7 @@ pub fn search(points: &Points, sinks: &mut [Sink], hasty: bool, control: &Contro
     Ok(())
 }
 
-impl<'a, 'b> Search<'a, 'b> {
+impl<'a, 'b> AllPairs<'a, 'b> {
     fn num_rounds(&self) -> usize {
         if self.first == 0 { self.sinks.len() } else { self.first.div_ceil(SIDE) }
     }

@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::Sets;
 use super::tuning::{
     NEIGHBORS, NEIGHBORS_PER_ROOT, SMALL_RISE, THREAD_REACH, THREAD_RISE, TIGHT, WIDE_REACH,
     WIDE_RISE, longest_link,
 };
 use crate::graph::{Lists, NONE, sort_by_key};
 use crate::jobs::neighbors::{Metric, Nearest};
+use crate::toolkit::DisjointSets;
 use crate::{Control, Result};
 
 pub struct Landscape<'a> {
@@ -112,7 +112,8 @@ impl<'a> Landscape<'a> {
     pub fn hills(&self, control: &Control) -> Result<Vec<u32>> {
         let n = self.order.len();
         let alone = |&total: &f64| Hill { size: 1.0, total, real: false };
-        let (mut sets, mut hills) = (Sets::new(n), Vec::from_iter(self.heights.iter().map(alone)));
+        let mut sets = DisjointSets::new(n);
+        let mut hills = Vec::from_iter(self.heights.iter().map(alone));
         let noise = (NEIGHBORS / self.k as f64).sqrt();
         let extreme = (2.0 * (n as f64).ln()).sqrt();
         for (&point, higher) in self.order.iter().zip(self.uphill.iter()) {
@@ -121,7 +122,7 @@ impl<'a> Landscape<'a> {
             // The point first joins the hill of its nearest higher neighbour.
             let closest = higher.iter().min_by(|a, b| a.1.total_cmp(&b.1));
             for &(other, _) in closest.into_iter().chain(higher) {
-                let (own, other) = (sets.find(point), sets.find(other));
+                let (own, other) = (sets.root(point), sets.root(other));
                 if own == other {
                     continue;
                 }
@@ -144,7 +145,7 @@ impl<'a> Landscape<'a> {
                 } else {
                     // The root stays in the larger part, near its top.
                     let (part, root) = if a.size > b.size { (other, own) } else { (own, other) };
-                    sets.join(part, root);
+                    sets.join_into(part, root);
                     hills[root as usize] = Hill {
                         size: a.size + b.size,
                         total: a.total + b.total,
@@ -153,7 +154,7 @@ impl<'a> Landscape<'a> {
                 }
             }
         }
-        Ok((0..n as u32).map(|point| sets.find(point)).collect())
+        Ok(sets.into_roots())
     }
 
     /// The rise that a hill needs near `point`. It goes from `THREAD_RISE`, if few points lie

@@ -17,6 +17,7 @@ use tuning::GAP;
 
 use crate::graph::{Lists, NONE};
 use crate::jobs::neighbors::{Nearest, Points};
+use crate::toolkit::DisjointSets;
 use crate::{Control, Error, Graph, Result};
 
 /// The region of each point, numbered from the largest, or -1 if it is not `kept` or has no
@@ -42,16 +43,18 @@ pub fn group(
     // Linked points that are kept form pieces. Each dropped point is attached, through links, to
     // one kept point. A link between points that are attached to different pieces marks a gap,
     // whose ends are those two kept points.
-    let (mut pieces, mut drawn, mut gaps) = (Sets::new(n), Sets::new(n), Vec::new());
+    let mut pieces = DisjointSets::new(n);
+    let mut drawn = DisjointSets::new(n);
+    let mut gaps = Vec::new();
     for (u, v) in links().filter(|&(u, v)| kept(u) && kept(v)) {
-        pieces.join(u, v);
+        pieces.join_into(u, v);
     }
     control.check()?;
     for (u, v) in links().filter(|&(u, v)| !kept(u) || !kept(v)) {
-        match (drawn.find(u), drawn.find(v)) {
-            (u, v) if !kept(u) => drawn.join(u, v),
-            (u, v) if !kept(v) => drawn.join(v, u),
-            (u, v) if pieces.find(u) != pieces.find(v) => gaps.push((u.min(v), u.max(v))),
+        match (drawn.root(u), drawn.root(v)) {
+            (u, v) if !kept(u) => drawn.join_into(u, v),
+            (u, v) if !kept(v) => drawn.join_into(v, u),
+            (u, v) if pieces.root(u) != pieces.root(v) => gaps.push((u.min(v), u.max(v))),
             _ => {}
         }
     }
@@ -72,10 +75,10 @@ pub fn group(
             *lengths.select_nth_unstable_by(members.len() / 2, f64::total_cmp).1
         });
         if squared(u, v) <= GAP * GAP * *radius {
-            pieces.join(u, v);
+            pieces.join_into(u, v);
         }
     }
-    let roots = (0..n as u32).map(|point| if kept(point) { pieces.find(point) } else { NONE });
+    let roots = (0..n as u32).map(|point| if kept(point) { pieces.root(point) } else { NONE });
     Ok(from_the_largest(&roots.collect::<Vec<_>>(), |point| copies[point]))
 }
 
@@ -84,12 +87,17 @@ pub fn components(graph: &Graph, kept: &[bool], control: &Control) -> Result<Vec
     if kept.len() != graph.num_vertices() {
         return Err(Error::input("the marks do not belong to this graph"));
     }
-    let (mut sets, all) = (Sets::new(kept.len()), 0..kept.len() as u32);
+    let mut sets = DisjointSets::new(kept.len());
+    let all = 0..kept.len() as u32;
     for u in all.clone().filter(|&u| kept[u as usize]) {
         control.check()?;
-        graph.neighbors(u).iter().filter(|&&v| kept[v as usize]).for_each(|&v| sets.join(v, u));
+        graph
+            .neighbors(u)
+            .iter()
+            .filter(|&&v| kept[v as usize])
+            .for_each(|&v| sets.join_into(v, u));
     }
-    let roots: Vec<u32> = all.map(|u| if kept[u as usize] { sets.find(u) } else { NONE }).collect();
+    let roots: Vec<u32> = all.map(|u| if kept[u as usize] { sets.root(u) } else { NONE }).collect();
     Ok(from_the_largest(&roots, |_| 1))
 }
 
@@ -106,29 +114,4 @@ fn from_the_largest(roots: &[u32], size_of: impl Fn(usize) -> u32) -> Vec<i64> {
     let mut numbers = vec![-1; roots.len()];
     order.into_iter().zip(0..).for_each(|(root, number)| numbers[root] = number);
     roots.iter().map(|&root| numbers.get(root as usize).copied().unwrap_or(-1)).collect()
-}
-
-/// Disjoint sets, each of which is named by one member, its root.
-struct Sets(Vec<u32>);
-
-impl Sets {
-    fn new(count: usize) -> Self {
-        Self((0..count as u32).collect())
-    }
-
-    #[inline]
-    fn find(&mut self, mut member: u32) -> u32 {
-        while self.0[member as usize] != member {
-            self.0[member as usize] = self.0[self.0[member as usize] as usize];
-            member = self.0[member as usize];
-        }
-        member
-    }
-
-    /// The root of `into` stays the root.
-    #[inline]
-    fn join(&mut self, member: u32, into: u32) {
-        let root = self.find(member);
-        self.0[root as usize] = self.find(into);
-    }
 }

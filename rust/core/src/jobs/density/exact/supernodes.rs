@@ -6,6 +6,7 @@
 use super::ordering::Pattern;
 use crate::graph::NONE;
 use crate::jobs::density::tuning::MAX_WIDTH;
+use crate::toolkit::DisjointSets;
 use crate::{Control, Result};
 
 pub struct Supernodes {
@@ -113,7 +114,7 @@ fn column_counts<I: Iterator<Item = u32>>(
     let n = parents.len();
     let mut counts: Vec<i64> = descendants.iter().map(|&count| i64::from(count == 0)).collect();
     let mut last_seen = vec![NONE; n];
-    let mut sets: Vec<u32> = (0..n as u32).collect();
+    let mut sets = DisjointSets::new(n);
     for column in 0..n {
         if column % 1024 == 0 {
             control.proceed()?;
@@ -121,19 +122,14 @@ fn column_counts<I: Iterator<Item = u32>>(
         for row in later(column) {
             // If the last column seen in this row is a descendant of this one, their paths meet
             // here and the two changes cancel.
-            let mut meeting =
-                std::mem::replace(&mut last_seen[row as usize], column as u32) as usize;
+            let last = std::mem::replace(&mut last_seen[row as usize], column as u32);
             counts[column] += 1;
-            if meeting != NONE as usize {
-                while sets[meeting] as usize != meeting {
-                    sets[meeting] = sets[sets[meeting] as usize];
-                    meeting = sets[meeting] as usize;
-                }
-                counts[meeting] -= 1;
+            if last != NONE {
+                counts[sets.root(last) as usize] -= 1;
             }
         }
         if parents[column] != NONE {
-            sets[column] = parents[column];
+            sets.join_into(column as u32, parents[column]);
             counts[parents[column] as usize] += counts[column] - 1;
         }
     }
