@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::{Graph, Lists};
-use crate::kernel::{Sweep, zeros};
+use crate::kernel::{Sweep, bits, zeros};
 use crate::{Control, Result};
 
 /// Some vertices of a graph, in increasing order, numbered from 0.
@@ -20,8 +20,7 @@ pub(crate) struct Selection<'a> {
 impl<'a> Selection<'a> {
     pub fn new(graph: &'a Graph, vertices: &'a [u32]) -> Self {
         assert!(vertices.is_sorted_by(|a, b| a < b), "a selection must be increasing");
-        let mut words = vec![0u64; graph.num_vertices().div_ceil(64)];
-        vertices.iter().for_each(|&v| words[v as usize / 64] |= 1 << (v % 64));
+        let words = bits::set_of(vertices, graph.num_vertices());
         let mut count = 0;
         let before = words.iter().map(|word| {
             count += word.count_ones();
@@ -32,7 +31,7 @@ impl<'a> Selection<'a> {
 
     #[inline(always)]
     pub fn contains(&self, vertex: u32) -> bool {
-        self.words[vertex as usize / 64] >> (vertex % 64) & 1 == 1
+        bits::contains(&self.words, vertex as usize)
     }
 
     #[inline(always)]

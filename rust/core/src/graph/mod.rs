@@ -13,14 +13,13 @@ mod buffer;
 mod build;
 pub(crate) mod check;
 mod components;
-mod cores;
 pub mod flow;
 pub(crate) mod grouping;
 mod induced;
 mod intake;
-pub(crate) mod levels;
 mod lists;
-pub(crate) mod order;
+mod local;
+pub(crate) mod peel;
 mod reverse;
 
 use std::ops::Range;
@@ -34,6 +33,8 @@ pub use build::{Cleaning, Duplicates, EdgeList, Edges};
 pub use components::Components;
 pub(crate) use induced::Selection;
 pub use lists::Lists;
+pub use local::Local;
+pub(crate) use peel::levels;
 pub(crate) use reverse::reversed;
 
 use crate::kernel::Rows;

@@ -98,10 +98,26 @@ pub fn last(set: &[u64]) -> Option<usize> {
     Some(64 * at + set[at].ilog2() as usize)
 }
 
+/// Makes `set` the first `len` bits.
+#[inline(always)]
+pub fn fill_prefix(set: &mut [u64], len: usize) {
+    for (at, word) in set.iter_mut().enumerate() {
+        *word = !u64::MAX.unbounded_shl(len.saturating_sub(64 * at).min(64) as u32);
+    }
+}
+
 /// The set of the first `len` bits, in `words` words.
 pub fn prefix(len: usize, words: usize) -> Vec<u64> {
-    let word = |at: usize| !u64::MAX.unbounded_shl(len.saturating_sub(64 * at).min(64) as u32);
-    (0..words).map(word).collect()
+    let mut set = vec![0; words];
+    fill_prefix(&mut set, len);
+    set
+}
+
+/// The set of `ids`, which are below `count`.
+pub fn set_of(ids: &[u32], count: usize) -> Vec<u64> {
+    let mut set = vec![0; count.div_ceil(64)];
+    ids.iter().for_each(|&id| insert(&mut set, id as usize));
+    set
 }
 
 /// The positions of the ones in a sequence of words, increasing.
@@ -145,7 +161,7 @@ pub fn common<'a>(a: &'a [u64], b: &'a [u64]) -> impl Iterator<Item = usize> {
     ones_in((0..a.len()).map(|at| a[at] & b[at]))
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct BitMatrix {
     rows: usize,
     words: usize,
@@ -155,11 +171,25 @@ pub struct BitMatrix {
 impl BitMatrix {
     /// A matrix of zeros.
     pub fn new(rows: usize, columns: usize) -> Self {
-        let words = Self::words_for(columns);
-        Self { rows, words, lines: vec![Line::zeroed(); (rows * words).div_ceil(LINE)] }
+        let mut matrix = Self::default();
+        matrix.reset(rows, columns);
+        matrix
     }
 
-    fn words_for(columns: usize) -> usize {
+    /// Makes it a matrix of zeros, in the memory that it has if that is enough.
+    #[inline(always)]
+    pub fn reset(&mut self, rows: usize, columns: usize) {
+        self.rows = rows;
+        self.words = Self::words_for(columns);
+        let lines = (rows * self.words).div_ceil(LINE);
+        self.lines.clear();
+        self.lines.reserve_exact(lines);
+        self.lines.resize(lines, Line::zeroed());
+    }
+
+    /// The length of a row with this many columns.
+    #[inline(always)]
+    pub fn words_for(columns: usize) -> usize {
         let words = columns.div_ceil(64);
         if words <= LINE { words.next_power_of_two() } else { words.next_multiple_of(LINE) }
     }
@@ -186,6 +216,7 @@ impl BitMatrix {
         bytemuck::cast_slice(&self.lines)
     }
 
+    #[inline(always)]
     pub fn flat_mut(&mut self) -> &mut [u64] {
         &mut bytemuck::cast_slice_mut(&mut self.lines)[..self.rows * self.words]
     }

@@ -1,5 +1,6 @@
 //! The small data structures that jobs are made of. They hold ids, and know nothing of graphs.
 
+mod buckets;
 mod heap;
 mod sets;
 mod slots;
@@ -7,6 +8,7 @@ pub mod sorted;
 mod tally;
 mod top;
 
+pub use buckets::Buckets;
 pub use heap::Heap;
 pub use sets::DisjointSets;
 pub use slots::Slots;

@@ -3,8 +3,9 @@
 //! On a large sparse graph that the greedy cliques settle, passes over all vertices are most of the
 //! work. One vectorised pass notes the highest degree in each block, and the rest skip by that.
 
+use crate::graph::peel::Peeled;
 use crate::kernel::{Isa, bits};
-use crate::{Control, Graph};
+use crate::{Control, Graph, Result};
 
 const BLOCK: usize = 32;
 
@@ -40,6 +41,22 @@ impl<'a> Degrees<'a> {
 
     pub fn max(&self) -> usize {
         self.peaks.iter().copied().max().unwrap_or(0) as usize
+    }
+
+    /// The part of the graph that can hold a clique of `size`. It fails at the deadline.
+    pub fn peel(&self, size: usize, control: &Control) -> Result<Peeled> {
+        let degree = size.saturating_sub(1);
+        let mut vertices = Vec::new();
+        self.visit(degree, |vertex| {
+            vertices.push(vertex);
+            Some(degree)
+        });
+        Peeled::new(self.graph, vertices, size, control)
+    }
+
+    /// The degeneracy plus one, or a looser bound on the size of a clique if the deadline passes.
+    pub fn size_bound(&self, control: &Control) -> usize {
+        self.peel(0, control).map_or(self.max() + 1, |peeled| peeled.size_bound())
     }
 
     /// Visits, in order, each vertex whose degree is at least `least`. `visit` returns the least

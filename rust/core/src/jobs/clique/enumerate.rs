@@ -5,9 +5,8 @@ use std::collections::HashSet;
 use super::Status;
 use super::degrees::Degrees;
 use super::dynamics::{Dynamic, Extractor};
-use super::greedy::{common_neighbors, from_hubs, intersect};
+use super::greedy::{common_neighbors, from_hubs};
 use super::maximal::{Census, Descending, Stream};
-use super::peel::size_bound;
 use super::pool::{Goal, Pool};
 use super::solver::{Plan, solve};
 use super::tuning::{
@@ -16,6 +15,7 @@ use super::tuning::{
 use super::weights::Weights;
 use crate::graph::{Lists, reversed};
 use crate::runtime::meter::MILLISECOND;
+use crate::toolkit::sorted::intersect;
 use crate::{Control, Graph, Result};
 
 /// The cliques to list. In an undirected graph they are the maximal ones. In a directed graph they
@@ -161,7 +161,7 @@ impl Enumerator {
     /// A size that no clique exceeds.
     pub fn upper_bound(&mut self, control: &Control) -> usize {
         let (graph, control) = (&self.family.mutual, &control.alone());
-        *self.upper_bound.get_or_insert_with(|| size_bound(&Degrees::new(graph, control), control))
+        *self.upper_bound.get_or_insert_with(|| Degrees::new(graph, control).size_bound(control))
     }
 
     /// Queues a clique from the game or the solver.

@@ -7,7 +7,7 @@ use super::pool::{Goal, Pool};
 use super::tuning::{BAND, SPOKES, STARTS};
 use super::weights::Weight;
 use crate::runtime::meter::Meter;
-pub use crate::toolkit::sorted::{intersect, is_subset};
+use crate::toolkit::sorted::{intersect, is_subset};
 use crate::{Control, Graph};
 
 /// The vertices that are in the row of every one of `vertices`. For none, it is empty.
@@ -53,9 +53,7 @@ pub fn from_valleys(goal: Goal, degrees: &Degrees, pool: &mut Pool, control: &Co
         let bottom = (2 * top / 3).max(least(pool));
         degrees.visit(bottom, |vertex| {
             let degree = graph.degree(vertex);
-            band.extend(
-                (degree < top).then_some(((top - degree) as u64) << 32 | u64::from(vertex)),
-            );
+            band.extend((degree < top).then(|| ((top - degree) as u64) << 32 | u64::from(vertex)));
             (band.len() < BAND).then_some(bottom)
         });
         band.sort_unstable();
@@ -67,8 +65,7 @@ pub fn from_valleys(goal: Goal, degrees: &Degrees, pool: &mut Pool, control: &Co
             let peers = row.iter().take_while(|&&to| graph.degree(to) >= row.len()).count();
             meter.spend(1 + peers);
             let mut joined_to_the_rest = |at: usize| {
-                meter.tick_option(2 * at).is_some()
-                    && is_subset(&row[..at], graph.neighbors(row[at]))
+                meter.tick(2 * at).is_ok() && is_subset(&row[..at], graph.neighbors(row[at]))
             };
             if peers < row.len() {
                 continue;

@@ -1,21 +1,19 @@
 //! Maximum cliques and clique enumeration. Edge weights are ignored.
 //!
 //! `dynamics` holds the papers' methods. The solver behind [`maximum`], [`Family::top`] and
-//! [`quick`] peels the graph (`peel`), then alternates local search (`walk`) with branch and bound
-//! (`search`) in rounds of fixed work (`solver`). `maximal` lists all maximal cliques, and `tuning`
-//! holds the constants.
+//! [`quick`] peels the graph and bounds each vertex (`roots`), then alternates local search (`walk`)
+//! with branch and bound (`search`) in rounds of fixed work (`solver`). `maximal` lists all maximal
+//! cliques, and `tuning` holds the constants.
 
 mod around;
 mod degrees;
 mod dynamics;
 mod enumerate;
 mod greedy;
-mod index;
 mod maximal;
 mod partition;
-mod peel;
 mod pool;
-mod prune;
+mod roots;
 mod search;
 mod solver;
 #[cfg(test)]

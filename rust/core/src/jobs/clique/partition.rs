@@ -10,6 +10,7 @@ use std::cmp::Reverse;
 use rand::RngExt;
 
 use super::tuning::RECOLOURINGS;
+use crate::Result;
 use crate::kernel::bits::{self, BitMatrix};
 use crate::runtime::meter::Meter;
 use crate::runtime::random::{Generator, stream};
@@ -19,13 +20,13 @@ use crate::runtime::random::{Generator, stream};
 pub struct Partition(pub Vec<Vec<u32>>);
 
 impl Partition {
-    /// The greedy colouring in `order`. `None` if the meter halts.
+    /// The greedy colouring in `order`.
     pub fn greedy(
         matrix: &BitMatrix,
         order: impl Iterator<Item = u32>,
         meter: &mut Meter,
-    ) -> Option<Self> {
-        Some(Self::sorted(greedy_classes(matrix, order, meter)?))
+    ) -> Result<Self> {
+        Ok(Self::sorted(greedy_classes(matrix, order, meter)?))
     }
 
     fn sorted(mut classes: Vec<Vec<u32>>) -> Self {
@@ -35,7 +36,7 @@ impl Partition {
 
     /// Greedy colourings that start in `order` and then take the last one's classes in a new order,
     /// which never needs more colours. It goes on while the meter runs.
-    pub fn iterated(matrix: &BitMatrix, order: Vec<u32>, meter: &mut Meter) -> Option<Self> {
+    pub fn iterated(matrix: &BitMatrix, order: Vec<u32>, meter: &mut Meter) -> Result<Self> {
         let mut classes = greedy_classes(matrix, order.into_iter(), meter)?;
         for pass in 0..RECOLOURINGS {
             if !meter.running() {
@@ -48,12 +49,16 @@ impl Partition {
             let next = greedy_classes(matrix, classes.iter().flatten().copied(), meter);
             classes = next.unwrap_or(classes);
         }
-        Some(Self::sorted(classes))
+        Ok(Self::sorted(classes))
     }
 
     /// Takes out large independent sets, with about `work` for all. It is the same on every rank.
-    /// `None` if that is far too little, or the meter halts.
-    pub fn by_independent_sets(matrix: &BitMatrix, work: u64, meter: &mut Meter) -> Option<Self> {
+    /// `None` if that is far too little.
+    pub fn by_independent_sets(
+        matrix: &BitMatrix,
+        work: u64,
+        meter: &mut Meter,
+    ) -> Result<Option<Self>> {
         let (n, start, mut generator) = (matrix.num_rows(), meter.spent, stream(work, 0));
         let (mut left, mut classes) = (bits::prefix(n, matrix.words()), Vec::new());
         while !bits::is_empty(&left) {
@@ -62,11 +67,13 @@ impl Partition {
                 let set = independent_set(matrix, &left, &mut generator, meter)?;
                 best = if set.len() > best.len() { set } else { best };
             }
-            (meter.spent - start <= 2 * work).then_some(())?;
+            if meter.spent - start > 2 * work {
+                return Ok(None);
+            }
             best.iter().for_each(|&vertex| bits::remove(&mut left, vertex as usize));
             classes.push(best);
         }
-        Some(Self::sorted(classes))
+        Ok(Some(Self::sorted(classes)))
     }
 
     /// The number of vertices outside the `count` largest classes. A search that must beat a clique
@@ -80,7 +87,7 @@ fn greedy_classes(
     matrix: &BitMatrix,
     order: impl Iterator<Item = u32>,
     meter: &mut Meter,
-) -> Option<Vec<Vec<u32>>> {
+) -> Result<Vec<Vec<u32>>> {
     // The members of each class, and all their neighbours.
     let mut classes: Vec<(Vec<u32>, Vec<u64>)> = Vec::new();
     for vertex in order {
@@ -92,9 +99,9 @@ fn greedy_classes(
         let (members, near) = &mut classes[at];
         members.push(vertex);
         bits::combine(near, matrix.row(vertex as usize), |near, row| near | row);
-        meter.tick_option(20 + 2 * at + matrix.words())?;
+        meter.tick(20 + 2 * at + matrix.words())?;
     }
-    Some(classes.into_iter().map(|(members, _)| members).collect())
+    Ok(classes.into_iter().map(|(members, _)| members).collect())
 }
 
 /// Starts at a random one of `vertices`, and always adds one that rules out the fewest others.
@@ -103,7 +110,7 @@ fn independent_set(
     vertices: &[u64],
     generator: &mut Generator,
     meter: &mut Meter,
-) -> Option<Vec<u32>> {
+) -> Result<Vec<u32>> {
     meter.control.isa().run(
         #[inline(always)]
         || {
@@ -123,9 +130,9 @@ fn independent_set(
                     (least, next) = if key < least { (key, Some(other)) } else { (least, next) };
                     meter.spend(4 + free.len() / 2);
                 }
-                meter.tick_option(20)?;
+                meter.tick(20)?;
             }
-            Some(set)
+            Ok(set)
         },
     )
 }

@@ -8,9 +8,9 @@
 use super::degrees::Degrees;
 use super::greedy::{complete, from_hubs, from_valleys};
 use super::partition::Partition;
-use super::peel::{Peeled, Root};
 use super::pool::{Goal, Pool};
-use super::search::{Search, lanes_for};
+use super::roots::{self, Root, dive};
+use super::search::{Proof, lanes_for};
 use super::tiny::settle;
 use super::tuning::{
     FIRST_PARTITION, LANE_MEMORY, LARGE, PARTITION_GAIN, PARTITION_SHARE, SMALL, rounds,
@@ -18,6 +18,7 @@ use super::tuning::{
 use super::walk::Walkers;
 use super::weights::{Weight, Weights};
 use super::{Solution, Status};
+use crate::graph::peel::Peeled;
 use crate::kernel::bits::BitMatrix;
 use crate::runtime::meter::{MILLISECOND, Meter};
 use crate::{Control, Graph, Result};
@@ -115,24 +116,12 @@ pub(super) fn solve(
         from_valleys(goal, degrees, run.pool, control);
         from_hubs(goal, degrees, run.pool, control);
     }
-    let mut prepared = None;
-    if let Some(mut peeled) = run.peel(control) {
-        let (bytes, dense) = (working_memory(&peeled), is_dense(&peeled));
-        if let Some(roots) = run.roots(&mut peeled, &control.holding(bytes)) {
-            control.require(bytes, "the search of the graph's core")?;
-            let (count, peeled_bytes) = (peeled.vertices().len(), peeled.copied_bytes());
-            let whole = dense || count <= SMALL;
-            let matrix = if whole { peeled.matrix(count, control).map(Some) } else { Some(None) };
-            prepared = matrix.map(|matrix| (peeled, matrix, roots, bytes + peeled_bytes));
-        }
-    }
+    let prepared = control.by_deadline(|| run.prepare(control))?.flatten();
     // Ranks may differ in how far they came before the deadline. They go on only if all can.
     control.check()?;
     let ready = control.everywhere(prepared.is_some())?;
     let status = match prepared.filter(|_| ready) {
-        Some((peeled, matrix, roots, bytes)) => {
-            run.alternate(&peeled, matrix.as_ref(), roots, &control.holding(bytes))?
-        }
+        Some(core) => run.alternate(core, control)?,
         None => {
             run.pool.share(control)?;
             run.bound = control.concat(&[run.bound])?.into_iter().min().unwrap_or(run.bound);
@@ -153,6 +142,16 @@ fn working_memory(peeled: &Peeled) -> u64 {
     let count = if is_dense(peeled) { peeled.vertices().len() } else { SMALL };
     let walkers = Walkers::bytes_for(peeled, count);
     lanes_for(peeled.size_bound()).1 + BitMatrix::bytes_for(count) + walkers
+}
+
+/// The part of the graph that is left to search.
+struct Core {
+    peeled: Peeled,
+    /// The adjacency matrix of all of it, if it is small or dense.
+    matrix: Option<BitMatrix>,
+    roots: Vec<Root>,
+    /// The memory that it and its search take.
+    bytes: u64,
 }
 
 struct Run<'a> {
@@ -176,59 +175,67 @@ impl<'a> Run<'a> {
         self.goal.weights.size_to_beat(self.pool.floor())
     }
 
-    /// Peels what could beat the pool. `None` if the run is decided or halted before that is done.
-    fn peel(&mut self, control: &Control) -> Option<Peeled> {
-        let graph = self.goal.graph;
-        if self.goal.filter.is_none() && graph.num_arcs() >= LARGE {
+    /// The core, or `None` if the run is decided on the way. It fails at the deadline.
+    fn prepare(&mut self, control: &Control) -> Result<Option<Core>> {
+        let Goal { graph, weights, filter } = self.goal;
+        if filter.is_none() && graph.num_arcs() >= LARGE {
             for size in trial_sizes(graph) {
-                if size > 2 * self.size_to_beat() {
-                    let mut peeled = self.peel_for(size, control)?;
+                if size > 2 * self.size_to_beat()
+                    && let Some(mut peeled) = self.peel(size, control)?
+                {
                     peeled.copy_rows(control)?;
-                    peeled.dive(self.goal.weights, self.pool, control)?;
+                    dive(&peeled, weights, self.pool, control)?;
                 }
             }
         }
-        self.peel_for(self.size_to_beat(), control)
+        let Some(mut peeled) = self.peel(self.size_to_beat(), control)? else { return Ok(None) };
+        control.report("pruning", 0, 0);
+        let bytes = working_memory(&peeled);
+        let dense = is_dense(&peeled);
+        if !dense || filter.is_some() {
+            peeled.copy_rows(&control.holding(bytes))?;
+        }
+        if !dense && filter.is_none() {
+            dive(&peeled, weights, self.pool, control)?;
+            peeled.narrow(self.size_to_beat());
+            if self.verdict().is_some() {
+                return Ok(None);
+            }
+        }
+        let roots = roots::above(&peeled, weights, self.pool.floor(), control)?;
+        self.bound = self.bound.min(roots.first().map_or(0, |root| root.bound));
+        if self.verdict().is_some() {
+            return Ok(None);
+        }
+        control.require(bytes, "the search of the graph's core")?;
+        let count = peeled.vertices().len();
+        let matrix =
+            (dense || count <= SMALL).then(|| peeled.matrix(count, control)).transpose()?;
+        Ok(Some(Core { bytes: bytes + peeled.copied_bytes(), peeled, matrix, roots }))
     }
 
-    fn peel_for(&mut self, size: usize, control: &Control) -> Option<Peeled> {
-        self.verdict().is_none().then_some(())?;
-        let (mut peeled, weights) = (Peeled::new(self.degrees, size, control)?, self.goal.weights);
+    /// The part that can hold a clique of `size`, or `None` once the run is decided.
+    fn peel(&mut self, size: usize, control: &Control) -> Result<Option<Peeled>> {
+        if self.verdict().is_some() {
+            return Ok(None);
+        }
+        let weights = self.goal.weights;
+        let mut peeled = self.degrees.peel(size, control)?;
         self.bound = self.bound.min(weights.most(peeled.size_bound().max(size - 1)));
         if self.goal.filter.is_none() {
             let clique = peeled.last_clique();
             self.pool.offer(weights.total(&clique), clique);
             peeled.narrow(self.size_to_beat());
         }
-        self.verdict().is_none().then_some(peeled)
-    }
-
-    /// The roots that are left to search. `None` as for `peel`.
-    fn roots(&mut self, peeled: &mut Peeled, control: &Control) -> Option<Vec<Root>> {
-        control.report("pruning", 0, 0);
-        let dense = is_dense(peeled);
-        if !dense || self.goal.filter.is_some() {
-            peeled.copy_rows(control)?;
-        }
-        if !dense && self.goal.filter.is_none() {
-            peeled.dive(self.goal.weights, self.pool, control)?;
-            peeled.narrow(self.size_to_beat());
-            self.verdict().is_none().then_some(())?;
-        }
-        let roots = peeled.roots(self.goal.weights, self.pool.floor(), control)?;
-        self.bound = self.bound.min(roots.first().map_or(0, |root| root.bound));
-        self.verdict().is_none().then_some(roots)
+        Ok(self.verdict().is_none().then_some(peeled))
     }
 
     /// Runs rounds until there is a reason to stop. Every rank must call it.
-    fn alternate(
-        &mut self,
-        peeled: &Peeled,
-        matrix: Option<&BitMatrix>,
-        roots: Vec<Root>,
-        control: &Control,
-    ) -> Result<Status> {
-        let mut search = Search::new(self.goal, peeled, matrix, roots, control);
+    fn alternate(&mut self, core: Core, control: &Control) -> Result<Status> {
+        let control = &control.holding(core.bytes);
+        let peeled = &core.peeled;
+        let matrix = core.matrix.as_ref();
+        let mut search = Proof::new(self.goal, peeled, matrix, core.roots, control);
         // Easy graphs are done before walkers would have paid for their setup.
         let walked = matrix.map_or(SMALL, BitMatrix::num_rows) as u64;
         let is_sparse = matrix.is_none() || rounds::SPARSE * peeled.num_edges() < walked * walked;
@@ -241,25 +248,28 @@ impl<'a> Run<'a> {
         // A partition is a colouring of the whole matrix. If a good one turns up, a second search
         // starts from its colours and takes most of the work.
         let colourable = matrix.filter(|_| self.goal.weights.are_equal());
-        let (mut inheriting, mut next_partition) = (None::<(Partition, Search)>, FIRST_PARTITION);
+        let (mut inheriting, mut next_partition) = (None::<(Partition, Proof)>, FIRST_PARTITION);
         loop {
             if let Some(matrix) = colourable.filter(|_| elapsed >= next_partition) {
                 next_partition = elapsed.saturating_mul(8);
                 let (work, former) = (elapsed / PARTITION_SHARE, inheriting.as_ref().map(|i| &i.0));
-                let partition = self.partition(matrix, work, former, control);
+                let partition = control
+                    .by_deadline(|| self.partition(matrix, work, former, control))?
+                    .flatten();
                 // The ranks split the roots of a search, so they start one together or not at all.
                 let agreed =
                     control.everywhere(partition.is_some() && control.fits(LANE_MEMORY))?;
                 if let Some(partition) = partition.filter(|_| agreed)
                     && let Some(new) =
-                        Search::inheriting(self.goal, peeled, matrix, &partition, control)
+                        Proof::inheriting(self.goal, peeled, matrix, &partition, control)
                 {
                     inheriting = Some((partition, new));
                 }
             }
             if walkers.is_none() && elapsed >= patience {
                 colourable.inspect(|matrix| self.colour(peeled, matrix, control));
-                walkers = Walkers::new(self.goal, peeled, matrix, SMALL, seed, control);
+                let start = || Walkers::new(self.goal, peeled, matrix, SMALL, seed, control);
+                walkers = control.by_deadline(start)?;
             }
             let work = (elapsed / 4).clamp(rounds::SHORTEST, rounds::LONGEST);
             let leading = inheriting.as_ref().map_or(&search, |(_, search)| search);
@@ -337,9 +347,11 @@ impl<'a> Run<'a> {
         work: u64,
         former: Option<&Partition>,
         control: &Control,
-    ) -> Option<Partition> {
+    ) -> Result<Option<Partition>> {
         let (floor, meter) = (self.pool.floor() as usize, &mut Meter::unlimited(control));
-        let found = Partition::by_independent_sets(matrix, work, meter)?;
+        let Some(found) = Partition::by_independent_sets(matrix, work, meter)? else {
+            return Ok(None);
+        };
         let tidied =
             Partition::iterated(matrix, found.0.concat(), &mut Meter::new(control, work / 8))?;
         self.bound = self.bound.min(tidied.0.len() as Weight);
@@ -349,7 +361,8 @@ impl<'a> Run<'a> {
         let better = PARTITION_GAIN * branches <= plain.beyond(floor)
             && former.is_none_or(|former| 5 * branches < 4 * former.beyond(floor));
         // A partition whose last steps were cut short could differ between ranks.
-        (better && self.goal.filter.is_none() && !control.halted()).then_some(found)
+        control.proceed()?;
+        Ok((better && self.goal.filter.is_none()).then_some(found))
     }
 }
 

@@ -5,9 +5,8 @@ use proptest::prelude::*;
 use super::degrees::Degrees;
 use super::maximal::{Census, Descending};
 use super::partition::Partition;
-use super::peel::Peeled;
 use super::pool::{Goal, Pool};
-use super::search::{Colouring, Search, SparseColouring, conflicts};
+use super::search::{Colouring, Proof, SparseColouring, conflicts};
 use super::weights::Weights;
 use super::*;
 use crate::graph::Lists;
@@ -120,7 +119,7 @@ proptest! {
     #[test]
     fn no_bound_covers_a_clique_that_is_too_large(n in 8..22usize, p in 0.4..0.85f64, seed: u64) {
         let (graph, control) = (Graph::random(n, p, false, seed), Control::default());
-        let peeled = Peeled::new(&Degrees::new(&graph, &control), 0, &control).unwrap();
+        let peeled = Degrees::new(&graph, &control).peel(0, &control).unwrap();
         let matrix = peeled.matrix(n, &control).unwrap();
         for room in 1..largest(&graph) {
             let mut left = [bits::prefix(n, 1), bits::prefix(n, 1), bits::prefix(n, 1)];
@@ -142,12 +141,12 @@ proptest! {
     #[test]
     fn a_search_that_inherits_its_colourings_is_exact(graph in mixed()) {
         let (n, control) = (graph.num_vertices(), Control::default());
-        let peeled = Peeled::new(&Degrees::new(&graph, &control), 0, &control).unwrap();
+        let peeled = Degrees::new(&graph, &control).peel(0, &control).unwrap();
         let (matrix, mut meter) = (peeled.matrix(n, &control).unwrap(), Meter::unlimited(&control));
-        let partition = Partition::by_independent_sets(&matrix, 200_000, &mut meter).unwrap();
+        let partition = Partition::by_independent_sets(&matrix, 200_000, &mut meter).unwrap().unwrap();
         prop_assert_eq!(partition.beyond(0), n);
         let goal = Goal { graph: &graph, weights: &Weights::UNIT, filter: None };
-        let mut search = Search::inheriting(goal, &peeled, &matrix, &partition, &control).unwrap();
+        let mut search = Proof::inheriting(goal, &peeled, &matrix, &partition, &control).unwrap();
         let mut pool = Pool::new(1);
         while search.open_bound() > pool.floor() {
             search.round(2000, &pool, &control).into_iter().for_each(|found| pool.merge(found));

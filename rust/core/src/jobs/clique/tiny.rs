@@ -7,7 +7,8 @@ use super::search::Colouring;
 use super::tuning::TINY_EFFORT;
 use super::weights::Weight;
 use crate::Control;
-use crate::kernel::bits;
+use crate::graph::Local;
+use crate::kernel::bits::{self, BitMatrix};
 use crate::runtime::meter::Meter;
 
 /// Offers the heaviest clique that a little work finds, and returns whether that is proved to be
@@ -26,16 +27,15 @@ struct Node<const W: usize>([u64; W], [u64; W], Weight);
 fn settle_in<const W: usize>(goal: Goal, pool: &mut Pool, control: &Control) -> bool {
     let Goal { graph, weights, .. } = goal;
     let n = graph.num_vertices();
-    let (mut order, mut columns): (Vec<u32>, _) = ((0..n as u32).collect(), [0; 128]);
+    let mut order = Vec::from_iter(0..n as u32);
     order.sort_unstable_by_key(|&vertex| (Reverse(graph.degree(vertex)), vertex));
-    order.iter().enumerate().for_each(|(at, &vertex)| columns[vertex as usize] = at as u8);
-    let (mut rows, mut all) = (vec![[0; W]; n], [0; W]);
-    for (at, &vertex) in order.iter().enumerate() {
-        let mut row = 0u128;
-        graph.neighbors(vertex).iter().for_each(|&to| row |= 1 << columns[to as usize]);
-        rows[at] = std::array::from_fn(|word| (row >> (64 * word)) as u64);
-        bits::insert(&mut all, at);
-    }
+    let mut local = Local::new(n);
+    let mut matrix = BitMatrix::default();
+    local.select(&order);
+    local.matrix(graph, &mut matrix);
+    let rows = matrix.flat().as_chunks::<W>().0;
+    let mut all = [0; W];
+    bits::fill_prefix(&mut all, n);
     let units = weights.gather(&order);
     let weight = |at: usize| units.as_ref().map_or(1, |units| units[at]);
 

@@ -15,9 +15,6 @@ pub const BAND: usize = 1 << 16;
 /// as reading its row would cost too much.
 pub const SPOKES: usize = 32;
 
-/// A round of pruning on fewer vertices than this runs on one thread, where it reads fewer rows.
-pub const SERIAL_PRUNING: usize = 1 << 14;
-
 /// From this many arcs on, the solver looks among the vertices of high degree before it peels all.
 pub const LARGE: u64 = 1 << 24;
 

@@ -11,7 +11,9 @@ use rayon::prelude::*;
 use super::pairs::{Blocks, Pairs};
 use super::pose::{Pose, unmirrored};
 use super::tuning::{BATCH, COLOURINGS, MAX_NEIGHBORS, PASSES, STEPS_PER_FIT, STEPS_PER_NEIGHBOR};
-use crate::kernel::bits;
+use crate::graph::peel::prune_matrix;
+use crate::kernel::bits::{self, BitMatrix};
+use crate::runtime::meter::Meter;
 use crate::{Control, Result};
 
 pub struct Screen {
@@ -93,9 +95,8 @@ impl Screen {
 struct Room {
     around: Vec<u32>,
     blocks: Blocks,
-    /// A row of `words` words for each neighbour, with a bit for each that it agrees with.
-    matrix: Vec<u64>,
-    words: usize,
+    /// A row for each neighbour, with a bit for each that it agrees with.
+    matrix: BitMatrix,
 }
 
 impl Room {
@@ -130,40 +131,38 @@ impl Room {
         if count > MAX_NEIGHBORS {
             return Ok(Verdict { open: true, crowd: self.around.clone(), larger: Vec::new() });
         }
-        self.words = count.div_ceil(64);
-        self.matrix.resize(count * self.words, 0);
-        for (at, row) in self.matrix.chunks_mut(self.words).enumerate() {
-            if at % 256 == 255 {
-                control.proceed()?;
-            }
-            for (block, word) in row.iter_mut().enumerate() {
+        let mut meter = Meter::unlimited(control);
+        self.matrix.reset(count, count);
+        for at in 0..count {
+            meter.tick(count / 4)?;
+            for (block, word) in
+                self.matrix.row_mut(at)[..count.div_ceil(64)].iter_mut().enumerate()
+            {
                 *word = pairs.agreeing(self.around[at], &self.blocks, block);
             }
         }
-        let mut live = bits::prefix(count, self.words);
-        if !self.peel(&mut live, needed) {
+        let mut live = bits::prefix(count, self.matrix.words());
+        prune_matrix(&self.matrix, &mut live, needed - 1, &mut meter)?;
+        if bits::count(&live) < needed {
             return Ok(Verdict::default());
         }
         let greedy = self.greedy(root, &live);
         let larger = unmirrored(pairs, &greedy, needed, control)?;
         let mirrors = greedy.len() > needed.max(larger.len());
         let mut verdict = Verdict { larger, ..Verdict::default() };
-        if self.peel(&mut live, needed.max(verdict.larger.len())) {
-            let search = Search { pairs, floor: needed, mirrors, control };
-            verdict.open = !self.branch(root, &live, search, &mut verdict.larger)?;
+        let size = needed.max(verdict.larger.len());
+        prune_matrix(&self.matrix, &mut live, size - 1, &mut meter)?;
+        if bits::count(&live) >= size {
+            let start = Start { root, live: &live, floor: needed, mirrors };
+            verdict.open = !self.branch(pairs, start, &mut verdict.larger, control)?;
         }
         if verdict.open {
             let half = bits::count(&live) / 2;
-            let crowd =
-                bits::ones(&live).filter(|&at| bits::count_common(self.row(at), &live) > half);
+            let crowd = bits::ones(&live)
+                .filter(|&at| bits::count_common(self.matrix.row(at), &live) > half);
             verdict.crowd = crowd.map(|at| self.around[at]).collect();
         }
         Ok(verdict)
-    }
-
-    #[inline(always)]
-    fn row(&self, at: usize) -> &[u64] {
-        &self.matrix[at * self.words..][..self.words]
     }
 
     /// Whether the neighbours can be split into fewer than `needed` colours, within which no two
@@ -174,9 +173,7 @@ impl Room {
         let (mut colours, mut bound) = (0, self.around.len());
         for (group, listed) in self.around.chunks(64 * width).enumerate() {
             let (words, mut left) = (listed.len().div_ceil(64), [0; 16]);
-            (0..words).for_each(|word| {
-                left[word] = u64::MAX >> (64 * (word + 1)).saturating_sub(listed.len())
-            });
+            bits::fill_prefix(&mut left[..words], listed.len());
             while left != [0; 16] {
                 let mut free = left;
                 (colours, bound) = (colours + 1, bound + 1);
@@ -205,38 +202,21 @@ impl Room {
         false
     }
 
-    /// Drops the neighbours that agree with too few others to be among `needed` that all agree.
-    /// Returns whether enough are left.
-    #[inline(always)]
-    fn peel(&self, live: &mut [u64], needed: usize) -> bool {
-        loop {
-            let before = bits::count(live);
-            for at in 0..self.around.len() {
-                if bits::contains(live, at) && bits::count_common(self.row(at), live) + 1 < needed {
-                    bits::remove(live, at);
-                }
-            }
-            let left = bits::count(live);
-            if left < needed || 16 * (before - left) <= left {
-                return left >= needed;
-            }
-        }
-    }
-
     /// Builds a match from the root. It goes through the neighbours, those that agree with most
     /// others first, and takes each that agrees with all taken so far.
     #[inline(always)]
     fn greedy(&self, root: u32, live: &[u64]) -> Vec<u32> {
         let mut order = Vec::new();
         for at in bits::ones(live) {
-            order.push((u32::MAX - bits::count_common(self.row(at), live) as u32, at as u32));
+            order
+                .push((u32::MAX - bits::count_common(self.matrix.row(at), live) as u32, at as u32));
         }
         order.sort_unstable();
         let (mut clique, mut free) = (vec![root], live.to_vec());
         for (_, at) in order {
             if bits::contains(&free, at as usize) {
                 clique.push(self.around[at as usize]);
-                bits::combine(&mut free, self.row(at as usize), |free, row| free & row);
+                bits::combine(&mut free, self.matrix.row(at as usize), |free, row| free & row);
             }
         }
         clique
@@ -247,19 +227,20 @@ impl Room {
     #[inline(always)]
     fn branch(
         &self,
-        root: u32,
-        live: &[u64],
-        mut search: Search,
+        pairs: &Pairs,
+        start: Start,
         larger: &mut Vec<u32>,
+        control: &Control,
     ) -> Result<bool> {
-        let (Search { pairs, control, .. }, words) = (search, self.words);
+        let Start { root, live, mut mirrors, .. } = start;
+        let words = live.len();
         // For each member of `clique`, the candidates that are left to follow it.
         let (mut clique, mut levels) = (vec![root], live.to_vec());
         let mut steps = STEPS_PER_NEIGHBOR * self.around.len().max(256);
         // The largest set that was dropped as a mirror image, though some rigid motion may fit it.
         let mut undecided = 0;
         while !clique.is_empty() {
-            let (top, floor) = (levels.len() - words, search.floor.max(larger.len()));
+            let (top, floor) = (levels.len() - words, start.floor.max(larger.len()));
             let enough = clique.len() + bits::count(&levels[top..]) > floor;
             let Some(next) = bits::last(&levels[top..]).filter(|_| enough) else {
                 clique.pop();
@@ -271,7 +252,7 @@ impl Room {
             }
             steps -= 1;
             bits::remove(&mut levels[top..], next);
-            let common = bits::count_common(&levels[top..], self.row(next));
+            let common = bits::count_common(&levels[top..], self.matrix.row(next));
             if clique.len() + common < floor {
                 continue;
             }
@@ -279,8 +260,7 @@ impl Room {
             // Normally only maximal cliques are offered. But a maximal clique may be a mirror image
             // while a part of it is a match, so once a mirror image has been met, every clique is
             // offered.
-            let (fitted, offered) =
-                (search.mirrors && clique.len() > pairs.dim, common == 0 || search.mirrors);
+            let (fitted, offered) = (mirrors && clique.len() > pairs.dim, common == 0 || mirrors);
             if fitted || common == 0 {
                 control.proceed()?;
                 steps = steps.saturating_sub(STEPS_PER_FIT * clique.len().div_ceil(8));
@@ -295,25 +275,28 @@ impl Room {
                 if !kept.is_empty() {
                     *larger = kept;
                 }
-                if mirrored && !search.mirrors {
-                    (search.mirrors, clique, levels) = (true, vec![root], live.to_vec());
+                if mirrored && !mirrors {
+                    (mirrors, clique, levels) = (true, vec![root], live.to_vec());
                     continue;
                 }
                 undecided = undecided.max(if mirrored { clique.len() } else { 0 });
             }
             levels.extend_from_within(top..);
-            bits::combine(&mut levels[top + words..], self.row(next), |free, row| free & row);
+            bits::combine(&mut levels[top + words..], self.matrix.row(next), |free, row| {
+                free & row
+            });
         }
-        Ok(undecided <= search.floor.max(larger.len()))
+        Ok(undecided <= start.floor.max(larger.len()))
     }
 }
 
-#[derive(Clone, Copy)]
-struct Search<'a> {
-    pairs: &'a Pairs,
+/// Where `Room::branch` begins.
+struct Start<'a> {
+    root: u32,
+    /// The neighbours that may be in a larger match.
+    live: &'a [u64],
     /// The size of the best match before this root.
     floor: usize,
     /// Whether a mirror image was met. Only then is it worth fitting a motion at every step.
     mirrors: bool,
-    control: &'a Control,
 }

@@ -7,12 +7,13 @@
 use rand::RngExt;
 
 use super::payoffs::{Dynamic, SharedPayoff, Shifted, Suppressed, adjacency};
-use crate::jobs::clique::greedy::{complete, intersect};
+use crate::jobs::clique::greedy::complete;
 use crate::jobs::clique::tuning::EXTRACTION_ITERATIONS;
 use crate::kernel::bits::BitColumns;
 use crate::replicator::{Payoff, Replicator, Settings};
 use crate::runtime::meter::Meter;
 use crate::runtime::random::{Generator, stream};
+use crate::toolkit::sorted::intersect;
 use crate::{Control, Graph, Result};
 
 /// Scales `x` to a sum of 1, and rounds it to the replicator's grid: the multiples of 2^-52, whose
@@ -63,13 +64,13 @@ pub fn new_best_in(graph: &Graph, masses: &[f64], control: &Control) -> Vec<u32>
             candidates.iter().try_for_each(|&vertex| {
                 let around: f64 = graph.neighbors(vertex).iter().map(|&to| live[to as usize]).sum();
                 scores[vertex as usize] = masses[vertex as usize] + around;
-                meter.tick_option(10 + graph.degree(vertex))
+                meter.tick(10 + graph.degree(vertex))
             })
         } else {
             dropped.iter().filter(|&&v| masses[v as usize] > 0.0).try_for_each(|&vertex| {
                 let mass = masses[vertex as usize];
                 graph.neighbors(vertex).iter().for_each(|&to| scores[to as usize] -= mass);
-                meter.tick_option(10 + graph.degree(vertex))
+                meter.tick(10 + graph.degree(vertex))
             })
         };
         let key = |vertex: u32| scores[vertex as usize].to_bits();
@@ -78,7 +79,7 @@ pub fn new_best_in(graph: &Graph, masses: &[f64], control: &Control) -> Vec<u32>
             return clique;
         };
         clique.push(best);
-        if updated.is_none() {
+        if updated.is_err() {
             return complete(graph, clique, key);
         }
         dropped.clone_from(&candidates);

@@ -15,7 +15,6 @@ use rand::RngExt;
 
 use super::degrees::Degrees;
 use super::greedy::{complete, is_clique};
-use super::peel::size_bound;
 use super::pool::Pool;
 use super::tuning::{BATCH, EXTRACTION_ITERATIONS, MAX_ITERATIONS};
 use super::{Solution, Status};
@@ -53,7 +52,7 @@ pub fn by_dynamics(
     let control = &control.holding(BYTES_PER_VERTEX * n as u64);
     // The bound may have a quarter of the time.
     let hurried = control.time_left().map_or(control.clone(), |t| control.with_time_limit(t / 4));
-    let bound = size_bound(&Degrees::new(graph, control), &hurried);
+    let bound = Degrees::new(graph, control).size_bound(&hurried);
     let bound = control.concat(&[bound.min(n)])?.into_iter().min().unwrap_or(n);
 
     let mut pool = Pool::new(1);

@@ -2,7 +2,7 @@
 //!
 //! Eppstein, Löffler and Strash, "Listing all maximal cliques in sparse graphs in near-optimal
 //! time". In smallest-last order each clique has one first vertex, its root, and lies among the
-//! root's few later neighbours. Each root gives a small bit matrix (`local`), which is searched
+//! root's few later neighbours. Each root gives a small bit matrix (`problem`), which is searched
 //! with pivots (`task`). Tasks run in rounds of counted work, so the cliques come in batches of
 //! bounded size, and in one order on any number of threads.
 //!
@@ -10,23 +10,23 @@
 //! later neighbours are copied, at 4 bytes an edge and 8 a vertex.
 
 mod descending;
-mod local;
+mod problem;
 mod sizes;
 mod task;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub(super) use descending::Descending;
-use local::{Marks, Source};
+use problem::Source;
 use rayon::prelude::*;
 pub use sizes::BySize;
 use task::Task;
 
 use super::around::Around;
 use super::degrees::Degrees;
-use super::peel::Peeled;
 use super::tuning::{EDGES_PER_TASK, KEPT_BYTES, LISTING_SLICE, LISTING_TASKS};
-use crate::graph::Lists;
+use crate::graph::peel::Peeled;
+use crate::graph::{Lists, Local};
 use crate::runtime::meter::Meter;
 use crate::{Control, Error, Graph, Result};
 
@@ -51,7 +51,7 @@ pub struct Stream {
     tasks: Vec<Task>,
     /// Whether the vertices that every clique must hold are a maximal clique yet to be returned.
     bare: bool,
-    marks: Arc<Mutex<Vec<Marks>>>,
+    locals: Arc<Mutex<Vec<Local>>>,
     /// The memory that it holds, and the work so far.
     bytes: u64,
     pub(super) spent: u64,
@@ -71,17 +71,17 @@ impl Stream {
         let graph = around.as_ref().map_or(graph, |around| &around.graph);
         let (n, least) = (graph.num_vertices(), min_size.saturating_sub(containing.len()));
         let threads = rayon::current_num_threads().min(LISTING_TASKS) as u64;
-        let mut bytes = (BYTES_PER_VERTEX + threads) * n as u64;
+        let mut bytes = (BYTES_PER_VERTEX + 4 * threads) * n as u64;
         bytes += around.as_ref().map_or(0, |around| around.heap_bytes());
         control.require(bytes, "listing the maximal cliques")?;
         let prepare = || {
-            let mut peeled = Peeled::new(&Degrees::new(graph, control), least, control)?;
+            let mut peeled = Degrees::new(graph, control).peel(least, control)?;
             // The copy only saves time, so it leaves at least half of the room to the result.
             let spare = control.holding(bytes).memory_left().unwrap_or(0) / 2;
             peeled.copy_rows(&control.holding(bytes + spare))?;
             Source::new(peeled, &mut Meter::unlimited(control))
         };
-        let source = prepare().map(Arc::new);
+        let source = control.by_deadline(prepare)?.map(Arc::new);
         control.check()?;
         Ok(Self {
             bytes: bytes + source.as_ref().map_or(0, |source| source.peeled.copied_bytes()),
@@ -90,7 +90,7 @@ impl Stream {
                 .as_ref()
                 .map_or(vec![Task::new(0..0)], |source| first_tasks(&source.peeled)),
             wanted: Wanted { least, most: usize::MAX },
-            marks: Arc::default(),
+            locals: Arc::default(),
             spent: 0,
             source,
             around,
@@ -119,13 +119,13 @@ impl Stream {
         let Some(source) = source else { return Ok(None) };
         source.peeled.graph.confirm(control)?;
         let (roots, n) = (source.peeled.vertices().len(), source.peeled.graph.num_vertices());
-        let spare_marks = || self.marks.lock().unwrap_or_else(PoisonError::into_inner);
+        let spares = || self.locals.lock().unwrap_or_else(PoisonError::into_inner);
         let run = |task: &mut Task| {
-            let marks = spare_marks().pop();
-            let mut marks = marks.unwrap_or_else(|| vec![0; n]);
+            let local = spares().pop();
+            let mut local = local.unwrap_or_else(|| Local::new(n));
             let (mut found, mut meter) = (BySize::default(), Meter::new(control, LISTING_SLICE));
-            task.run(source, self.wanted, &mut marks, &mut found, &mut meter);
-            spare_marks().push(marks);
+            task.run(source, self.wanted, &mut local, &mut found, &mut meter);
+            spares().push(local);
             if self.bare {
                 found.add(0, self.wanted, |_| {});
             }

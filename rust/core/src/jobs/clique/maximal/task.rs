@@ -9,8 +9,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::local::{Local, Marks, Source};
+use super::problem::{Problem, Source};
 use super::{BySize, Wanted};
+use crate::graph::Local;
 use crate::kernel::bits;
 use crate::runtime::meter::Meter;
 
@@ -21,7 +22,7 @@ const SETS: usize = 4;
 pub struct Task {
     /// The depths in the peel of the roots that it has yet to start.
     roots: Range<usize>,
-    local: Arc<Local>,
+    problem: Arc<Problem>,
     /// The sets of the nodes, from the root's on.
     sets: Vec<u64>,
     /// The rows of the excluded vertices that are not columns. Node `i` has `ends[i]..ends[i + 1]`.
@@ -49,7 +50,7 @@ impl Task {
             let middle = self.roots.start + self.roots.len() / 2;
             return Some(Self::new(middle..std::mem::replace(&mut self.roots.end, middle)));
         }
-        let (words, height) = (self.local.words, self.height());
+        let (words, height) = (self.problem.matrix.words(), self.height());
         let open = |level: usize| bits::count(&self.sets[(SETS * level + 3) * words..][..words]);
         let level = (0..height).find(|&level| open(level) > usize::from(level + 1 == height))?;
         let count = open(level).div_ceil(2);
@@ -64,8 +65,8 @@ impl Task {
             bits::insert(&mut node[2 * words..], column);
         }
         let outside = self.outside[self.ends[level]..self.ends[level + 1]].to_vec();
-        let (local, ends) = (self.local.clone(), vec![0, outside.len()]);
-        Some(Self { local, sets, outside, ends, roots: 0..0 })
+        let (problem, ends) = (self.problem.clone(), vec![0, outside.len()]);
+        Some(Self { problem, sets, outside, ends, roots: 0..0 })
     }
 
     /// Lists cliques until the task is done or the meter stops.
@@ -73,7 +74,7 @@ impl Task {
         &mut self,
         source: &Source,
         wanted: Wanted,
-        marks: &mut Marks,
+        local: &mut Local,
         found: &mut BySize,
         meter: &mut Meter,
     ) {
@@ -93,23 +94,24 @@ impl Task {
                     found.add(1, wanted, |members| members.push(root));
                 }
                 if peeled.num_later(root) + 1 >= wanted.least.max(2) {
-                    let local = Arc::make_mut(&mut self.local);
+                    let problem = Arc::make_mut(&mut self.problem);
                     let open = meter.control.isa().run(
                         #[inline(always)]
-                        || local.build(source, root, wanted.least, marks, meter),
+                        || problem.build(source, root, wanted.least, local, meter),
                     );
                     match open {
-                        Some(true) => self.start(),
-                        Some(false) => {}
-                        None => return,
+                        Ok(true) => self.start(),
+                        Ok(false) => {}
+                        Err(_) => return,
                     }
                 }
                 self.roots.start += 1;
                 continue;
             }
-            match self.local.words {
+            match self.problem.matrix.words() {
                 1 => self.descend::<1>(wanted, found, meter),
                 2 => self.descend::<2>(wanted, found, meter),
+                4 => self.descend::<4>(wanted, found, meter),
                 _ => self.descend::<0>(wanted, found, meter),
             }
         }
@@ -117,31 +119,26 @@ impl Task {
 
     /// Pushes a node with an empty clique, whose one branch is the root.
     fn start(&mut self) {
-        let local = Arc::make_mut(&mut self.local);
-        let (count, words, root) = (local.columns.len(), local.words, local.root);
-        let row = &mut local.rows[root * words..][..words];
-        row.fill(!0);
-        row[words - 1] >>= 64 * words - count;
-        bits::remove(row, 0);
-        bits::remove(row, root);
+        let Problem { columns, root, matrix, .. } = &*self.problem;
+        let words = matrix.words();
         self.sets.clear();
         self.sets.resize(SETS * words, 0);
-        self.sets[words..2 * words].copy_from_slice(row);
-        bits::insert(&mut self.sets[3 * words..], root);
+        self.sets[words..2 * words].copy_from_slice(matrix.row(*root));
+        bits::insert(&mut self.sets[3 * words..], *root);
         self.outside.clear();
-        self.outside.extend(count as u32..(local.rows.len() / words) as u32);
+        self.outside.extend(columns.len() as u32..matrix.num_rows() as u32);
         self.ends.push(self.outside.len());
     }
 
     /// Searches until the stack is empty or the meter stops. `W` is the number of words in a row,
     /// or 0 if that is known only at run time.
     fn descend<const W: usize>(&mut self, wanted: Wanted, found: &mut BySize, meter: &mut Meter) {
-        let Self { local, sets, outside, ends, .. } = self;
-        let (columns, rows) = (&local.columns[..], &local.rows[..]);
+        let Self { problem, sets, outside, ends, .. } = self;
+        let (columns, rows) = (&problem.columns[..], problem.matrix.flat());
         meter.control.isa().run(
             #[inline(always)]
             || {
-                let words = if W == 0 { local.words } else { W };
+                let words = if W == 0 { problem.matrix.words() } else { W };
                 while let [.., start, end] = ends[..]
                     && meter.running()
                 {

@@ -11,8 +11,9 @@ use std::sync::Arc;
 use super::bound::Colouring;
 use super::problem::{Problem, Source};
 use super::sparse::SparseColouring;
-use crate::jobs::clique::peel::Root;
+use crate::graph::Local;
 use crate::jobs::clique::pool::{Goal, Pool};
+use crate::jobs::clique::roots::Root;
 use crate::jobs::clique::weights::Weight;
 use crate::kernel::bits;
 use crate::runtime::meter::Meter;
@@ -105,6 +106,7 @@ impl Lane {
     }
 
     pub fn run(&mut self, source: Source, roots: &[Root], pool: &mut Pool, meter: &mut Meter) {
+        let mut local = Local::new(0);
         while meter.running() {
             if let Some(problem) = self.problem.clone() {
                 match problem.matrix.words() {
@@ -121,7 +123,7 @@ impl Lane {
             }
             let open = roots.get(self.next_root).filter(|root| root.bound > pool.floor());
             let Some(&root) = open else { return };
-            let Some(built) = source.problem(root, pool.floor(), meter) else { return };
+            let Ok(built) = source.problem(root, pool.floor(), &mut local, meter) else { return };
             self.next_root = self.next_root.saturating_add(self.stride);
             let Some(problem) = built else {
                 self.finished += 1;

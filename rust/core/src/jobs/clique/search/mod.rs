@@ -19,15 +19,17 @@ use rayon::prelude::*;
 pub use sparse::{SparseColouring, conflicts};
 
 use super::partition::Partition;
-use super::peel::{Peeled, Root};
 use super::pool::{Goal, Pool};
+use super::roots::Root;
 use super::tuning::{LANE_MEMORY, MAX_LANES};
 use super::weights::Weight;
 use crate::Control;
+use crate::graph::peel::Peeled;
 use crate::kernel::bits::BitMatrix;
 use crate::runtime::meter::Meter;
 
-pub struct Search<'a> {
+/// One search, which ends as a proof that no clique beats the floor.
+pub struct Proof<'a> {
     source: Source<'a>,
     /// The colour of each row of the matrix, or nothing. Each round lends it to `source`.
     colours: Vec<u32>,
@@ -47,7 +49,7 @@ pub fn lanes_for(size: usize) -> (usize, u64) {
     (lanes as usize, lanes * each)
 }
 
-impl<'a> Search<'a> {
+impl<'a> Proof<'a> {
     /// `matrix`, if given, covers all vertices of `peeled`.
     pub fn new(
         goal: Goal<'a>,

@@ -3,19 +3,20 @@
 //! Most roots of a sparse graph are dismissed before a matrix is built, from the rows of their
 //! earliest neighbours alone. The work that is counted does not depend on whether rows were copied.
 //!
-//! Functions that take a meter return `None` when it halts.
+//! Functions that take a meter fail when it halts.
 
 use super::bound::Colouring;
 use super::sparse::conflicts;
-use crate::graph::Lists;
-use crate::jobs::clique::greedy::is_subset;
-use crate::jobs::clique::index::Index;
-use crate::jobs::clique::peel::{Peeled, Root};
+use crate::Result;
+use crate::graph::peel::{Peeled, prune_matrix};
+use crate::graph::{Lists, Local};
 use crate::jobs::clique::pool::Goal;
+use crate::jobs::clique::roots::Root;
 use crate::jobs::clique::tuning::CONFLICTS_PER_WORD;
 use crate::jobs::clique::weights::Weight;
 use crate::kernel::bits::{self, BitMatrix};
 use crate::runtime::meter::Meter;
+use crate::toolkit::sorted::is_subset;
 
 pub struct Problem {
     pub root: Root,
@@ -50,20 +51,27 @@ pub struct Source<'a> {
 
 impl Source<'_> {
     /// The root's problem, if it can hold a clique heavier than `floor`.
-    pub fn problem(self, root: Root, floor: Weight, meter: &mut Meter) -> Option<Option<Problem>> {
+    pub fn problem(
+        self,
+        root: Root,
+        floor: Weight,
+        local: &mut Local,
+        meter: &mut Meter,
+    ) -> Result<Option<Problem>> {
         let (peeled, weights) = (self.peeled, self.goal.weights);
         let room = floor - weights.of(root.vertex);
         let size = weights.size_to_beat(room);
-        let (mut members, local) = (Vec::new(), &mut None);
+        let mut members = Vec::new();
+        let own;
         meter.spend(300);
         let mut earlier = Vec::new();
         if self.goal.filter.is_some() {
             // Inside a large clique, an earlier neighbour extends every clique that starts here.
             peeled.earlier(root.vertex, size + 1, &mut earlier);
             peeled.later(root.vertex, &mut members);
-            meter.tick_option(3 * peeled.graph.degree(root.vertex))?;
+            meter.tick(3 * peeled.graph.degree(root.vertex))?;
             if earlier.first().is_some_and(|&other| is_subset(&members, peeled.row(other))) {
-                return Some(None);
+                return Ok(None);
             }
         }
         let (matrix, mut set) = if let Some(matrix) = self.matrix {
@@ -79,41 +87,41 @@ impl Source<'_> {
         } else {
             peeled.later(root.vertex, &mut members);
             members.sort_by_cached_key(|&vertex| peeled.depth(vertex));
-            *local = self.local_matrix(&mut members, size, meter)?;
-            let Some(matrix) = &*local else { return Some(None) };
+            own = self.local_matrix(&mut members, size, local, meter)?;
+            let Some(matrix) = &own else { return Ok(None) };
             (matrix, bits::prefix(members.len(), matrix.words()))
         };
         let order = meter.control.isa().run(
             #[inline(always)]
             || {
-                thin(matrix, &mut set, size, meter)?;
+                prune_matrix(matrix, &mut set, size.saturating_sub(1), meter)?;
                 if !self.colours.is_empty() {
                     let mut order: Vec<usize> = bits::ones(&set).collect();
                     order.sort_by_key(|&at| self.colours[at]);
-                    return Some(order);
+                    return Ok(order);
                 }
                 if weights.are_equal() && size > 0 {
                     let (mut left, mut colouring) = (set.clone(), Colouring::default());
                     meter.spend(colouring.cover::<0>(matrix.flat(), None, room, &mut left));
                     if bits::is_empty(&left) {
-                        return Some(Vec::new());
+                        return Ok(Vec::new());
                     }
                 }
                 smallest_last(matrix, &set, meter)
             },
         )?;
         if order.len() < size {
-            return Some(None);
+            return Ok(None);
         }
-        let vertex = |&at: &usize| if local.is_some() { members[at] } else { peeled.at_depth(at) };
+        let vertex =
+            |&at: &usize| if self.matrix.is_none() { members[at] } else { peeled.at_depth(at) };
         let vertices: Vec<u32> = order.iter().map(vertex).collect();
-        let outside = self.outside(&earlier, &vertices, size, meter)?;
-        let mut sorted = BitMatrix::new(order.len() + outside.len(), order.len());
+        let outside = self.outside(&earlier, &vertices, size, local, meter)?;
+        let words = BitMatrix::words_for(order.len());
+        let mut sorted = BitMatrix::new(order.len() + outside.len() / words, order.len());
         permute(matrix, &set, &order, &mut sorted, meter)?;
-        for (at, row) in outside.iter().enumerate() {
-            sorted.row_mut(order.len() + at)[..row.len()].copy_from_slice(row);
-        }
-        let (words, mut classes) = (sorted.words(), Vec::new());
+        sorted.flat_mut()[order.len() * words..].copy_from_slice(&outside);
+        let mut classes = Vec::new();
         for (column, colour) in order.iter().filter_map(|&at| self.colours.get(at)).enumerate() {
             classes.resize((*colour as usize + 1) * words, 0);
             bits::insert(&mut classes[*colour as usize * words..], column);
@@ -122,7 +130,7 @@ impl Source<'_> {
         let missing = || order.len() * order.len() - order.len() - bits::count(sorted.flat());
         let few = plain && words > 2 && missing() <= CONFLICTS_PER_WORD * words * order.len();
         let (weights, conflicts) = (weights.gather(&vertices), few.then(|| conflicts(&sorted)));
-        Some(Some(Problem { root, vertices, matrix: sorted, weights, classes, conflicts }))
+        Ok(Some(Problem { root, vertices, matrix: sorted, weights, classes, conflicts }))
     }
 
     /// Drops members from the end for as long as the last has too few neighbours before it for a
@@ -131,27 +139,32 @@ impl Source<'_> {
         self,
         members: &mut Vec<u32>,
         size: usize,
+        local: &mut Local,
         meter: &mut Meter,
-    ) -> Option<Option<BitMatrix>> {
-        let (index, mut joined, mut matrix) = (Index::new(members), Vec::new(), None);
+    ) -> Result<Option<BitMatrix>> {
+        local.select(members);
+        let mut row = vec![0; BitMatrix::words_for(members.len())];
+        let mut matrix = None;
         meter.spend(40 * members.len());
         for at in (0..members.len()).rev() {
             if matrix.is_none() && at + 1 < size {
-                return Some(None);
+                return Ok(None);
             }
-            index.find(self.peeled.row(members[at]), &members[..at], &mut joined);
-            meter.tick_option(50 + 4 * self.peeled.num_later(members[at]) + 3 * joined.len())?;
-            if matrix.is_none() && joined.len() + 1 < size {
+            local.bits_in(self.peeled.row(members[at]), &mut row);
+            // A row that was not copied holds the earlier neighbours too.
+            row[at / 64] &= (1 << (at % 64)) - 1;
+            let row = &row[..=at / 64];
+            let joined = bits::count(row);
+            meter.tick(50 + 4 * self.peeled.num_later(members[at]) + 3 * joined)?;
+            if matrix.is_none() && joined + 1 < size {
                 members.pop();
                 continue;
             }
             let matrix = matrix.get_or_insert_with(|| BitMatrix::new(at + 1, at + 1));
-            for &other in &joined {
-                bits::insert(matrix.row_mut(at), other);
-                bits::insert(matrix.row_mut(other), at);
-            }
+            bits::combine(&mut matrix.row_mut(at)[..row.len()], row, |old, new| old | new);
+            bits::for_each(row, |other| bits::insert(matrix.row_mut(other), at));
         }
-        Some(matrix.or_else(|| (size == 0).then(|| BitMatrix::new(0, 0))))
+        Ok(matrix.or_else(|| (size == 0).then(|| BitMatrix::new(0, 0))))
     }
 
     /// The rows over `vertices` of those of `earlier` that are joined to at least `size` of them.
@@ -160,41 +173,22 @@ impl Source<'_> {
         earlier: &[u32],
         vertices: &[u32],
         size: usize,
+        local: &mut Local,
         meter: &mut Meter,
-    ) -> Option<Vec<Vec<u64>>> {
-        let (peeled, mut rows) = (self.peeled, Vec::new());
-        if earlier.is_empty() {
-            return Some(rows);
+    ) -> Result<Vec<u64>> {
+        let mut rows = Vec::new();
+        let mut row = vec![0; BitMatrix::words_for(vertices.len())];
+        if !earlier.is_empty() {
+            local.select(vertices);
         }
-        let (index, mut joined) = (Index::new(vertices), Vec::new());
         for &other in earlier {
-            index.find(peeled.row(other), vertices, &mut joined);
-            meter.tick_option(50 + 5 * peeled.num_later(other))?;
-            if joined.len() >= size {
-                let mut row = vec![0; vertices.len().div_ceil(64)];
-                joined.iter().for_each(|&at| bits::insert(&mut row, at));
-                rows.push(row);
+            local.bits_in(self.peeled.row(other), &mut row);
+            meter.tick(50 + 5 * self.peeled.num_later(other))?;
+            if bits::count(&row) >= size {
+                rows.extend(&row);
             }
         }
-        Some(rows)
-    }
-}
-
-/// Removes the vertices of `set` that have too few neighbours in it for a clique of `size`.
-#[inline(always)]
-fn thin(matrix: &BitMatrix, set: &mut [u64], size: usize, meter: &mut Meter) -> Option<()> {
-    loop {
-        let before = bits::count(set);
-        let members = set.to_vec();
-        for vertex in bits::ones(&members) {
-            meter.tick_option(5 + set.len())?;
-            if bits::count_common(set, matrix.row(vertex)) + 1 < size {
-                bits::remove(set, vertex);
-            }
-        }
-        if 16 * (before - bits::count(set)) <= before {
-            return Some(());
-        }
+        Ok(rows)
     }
 }
 
@@ -209,7 +203,7 @@ fn flip_for(matrix: &BitMatrix, set: &[u64]) -> u64 {
 
 /// The vertices of `set`, each of the least degree among those up to it.
 #[inline(always)]
-fn smallest_last(matrix: &BitMatrix, set: &[u64], meter: &mut Meter) -> Option<Vec<usize>> {
+fn smallest_last(matrix: &BitMatrix, set: &[u64], meter: &mut Meter) -> Result<Vec<usize>> {
     let (flip, mut left) = (flip_for(matrix, set), set.to_vec());
     // A key is the degree, up to a constant, and then the vertex, so that ties go to the highest.
     let (mut keys, mut slots) = (Vec::new(), vec![0; matrix.num_rows()]);
@@ -234,9 +228,9 @@ fn smallest_last(matrix: &BitMatrix, set: &[u64], meter: &mut Meter) -> Option<V
             keys[slots[other] as usize] += step;
             meter.spend(2);
         }
-        meter.tick_option(30 + keys.len() / 4 + 4 * left.len())?;
+        meter.tick(30 + keys.len() / 4 + 4 * left.len())?;
     }
-    Some(order)
+    Ok(order)
 }
 
 /// Writes the submatrix on `set` to `out`, with the rows and columns in `order`.
@@ -246,7 +240,7 @@ fn permute(
     order: &[usize],
     out: &mut BitMatrix,
     meter: &mut Meter,
-) -> Option<()> {
+) -> Result<()> {
     let (flip, mut columns) = (flip_for(matrix, set), vec![0u32; matrix.num_rows()]);
     order.iter().enumerate().for_each(|(at, &vertex)| columns[vertex] = at as u32);
     let blank = bits::prefix(if flip == 0 { 0 } else { order.len() }, out.words());
@@ -258,7 +252,7 @@ fn permute(
             row[columns[other] as usize / 64] ^= 1 << (columns[other] % 64);
             meter.spend(2);
         }
-        meter.tick_option(10 + 4 * set.len())?;
+        meter.tick(10 + 4 * set.len())?;
     }
-    Some(())
+    Ok(())
 }

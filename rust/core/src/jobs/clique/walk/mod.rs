@@ -17,14 +17,14 @@ use spectral::Spectral;
 use tabu::Tabu;
 
 use super::greedy::common_neighbors;
-use super::peel::Peeled;
 use super::pool::{Goal, Pool};
 use super::tuning::{KICK_ODDS, PAIR_WALKERS, TABU_PATIENCE, shares};
 use super::weights::Weight;
-use crate::Control;
+use crate::graph::peel::Peeled;
 use crate::kernel::bits::{self, BitColumns, BitMatrix};
 use crate::runtime::meter::Meter;
 use crate::runtime::random::stream;
+use crate::{Control, Result};
 
 /// What the walkers share. Vertices are numbered by their depth in the peel.
 struct Arena<'a> {
@@ -111,7 +111,7 @@ impl<'a> Walkers<'a> {
         3 * BitMatrix::bytes_for(count) + 1024 * count as u64 + pairs + Spectral::bytes_for(count)
     }
 
-    /// Walkers on `matrix`, or without one on the last `count` vertices. `None` if halted.
+    /// Walkers on `matrix`, or without one on the last `count` vertices. It fails at the deadline.
     pub fn new(
         goal: Goal<'a>,
         peeled: &Peeled,
@@ -119,9 +119,11 @@ impl<'a> Walkers<'a> {
         count: usize,
         seed: u64,
         control: &Control,
-    ) -> Option<Self> {
-        let own = if matrix.is_none() { peeled.matrix(count, control) } else { None };
-        let matrix = matrix.or(own.as_ref())?;
+    ) -> Result<Self> {
+        let matrix = match matrix {
+            Some(matrix) => matrix,
+            None => &peeled.matrix(count, control)?,
+        };
         let n = matrix.num_rows();
         let vertices: Vec<u32> = (0..n).map(|depth| peeled.at_depth(depth)).collect();
         let degrees: Vec<usize> = (0..n).map(|at| bits::count(matrix.row(at))).collect();
@@ -133,7 +135,7 @@ impl<'a> Walkers<'a> {
             columns: BitColumns::new(n, |at, row| {
                 row.copy_from_slice(&matrix.row(at)[..row.len()])
             }),
-            most_conflicts: peeled.size_bound().min(n - degrees.iter().min()?),
+            most_conflicts: peeled.size_bound().min(n - degrees.iter().min().unwrap_or(&0)),
         };
 
         let mut team: Vec<Member> = Vec::new();
@@ -164,7 +166,7 @@ impl<'a> Walkers<'a> {
         }
         // The longest tasks start first.
         team.sort_by_key(|member| std::cmp::Reverse(member.share));
-        Some(Self { arena, team, spent: 0 })
+        Ok(Self { arena, team, spent: 0 })
     }
 
     /// Does about `work`, and returns what each walker found.

@@ -6,7 +6,7 @@
 //! round to round. So for any threshold, the vertices whose level is at most that can share out all
 //! the edges that touch them, and none gets more weight than the threshold.
 
-use super::Selection;
+use crate::graph::Selection;
 use crate::{Control, Graph, Result};
 
 /// A round picks its threshold from about this many strengths.

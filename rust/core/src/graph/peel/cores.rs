@@ -1,17 +1,14 @@
 //! Exact core numbers, by removing the least connected vertex again and again.
 //!
 //! The k-core is the largest set in which every vertex has edges of total weight at least k, and a
-//! vertex's core number is the highest k whose core holds it. Without weights, the smallest-last
-//! order gives O(n + m) time at 12 bytes a vertex.
-//! With weights, a heap gives O(m log n) at 28 bytes a vertex.
+//! vertex's core number is the highest k whose core holds it. Without weights, buckets give
+//! O(n + m) time at 12 bytes a vertex. With weights, a heap gives O(m log n) at 28 bytes a vertex.
 //!
 //! Batagelj and Zaversnik, "An O(m) Algorithm for Cores Decomposition of Networks".
 
-use super::Graph;
-use super::order::{Scope, SmallestLast};
-use crate::runtime::meter::Meter;
-use crate::toolkit::Heap;
-use crate::{Control, Error, Result};
+use super::peel;
+use crate::toolkit::{Buckets, Heap};
+use crate::{Control, Error, Graph, Result};
 
 /// Sums of weights this close to each other, as a ratio, differ by rounding alone and share a core.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
@@ -25,36 +22,30 @@ pub struct Cores<T> {
 }
 
 impl Graph {
-    /// The graph must be undirected. Weights and the deadline are ignored.
+    /// As `cores_by_degree`, but it fails at the deadline.
     pub fn core_numbers(&self, control: &Control) -> Result<Vec<u32>> {
-        Ok(self.peel_buckets(control, |_| control.check().is_ok())?.numbers)
+        let cores = self.cores_by_degree(control)?;
+        if cores.complete { Ok(cores.numbers) } else { Err(Error::Interrupted) }
     }
 
     /// The graph must be undirected. Weights are ignored.
     pub fn cores_by_degree(&self, control: &Control) -> Result<Cores<u32>> {
-        // The caller's copy of the numbers takes the place of the buckets.
-        control.require(16 * self.num_vertices() as u64, "finding the cores")?;
-        let mut meter = Meter::unlimited(control);
-        self.peel_buckets(control, |work| meter.tick(work).is_ok())
-    }
-
-    /// Peels for as long as `proceed`, given the work of the next step, says so.
-    fn peel_buckets(
-        &self,
-        control: &Control,
-        proceed: impl FnMut(usize) -> bool,
-    ) -> Result<Cores<u32>> {
         let n = self.num_vertices();
-        let degrees = (0..n as u32).map(|vertex| (vertex, self.degree(vertex) as u32));
-        let SmallestLast { order, slots, done } =
-            SmallestLast::new(self, Scope::ByCores, degrees, control, proceed);
-        control.check()?;
-        let level = order.get(done).map_or(u32::MAX, |&vertex| slots[vertex as usize].1);
-        drop(order);
-        Ok(Cores {
-            numbers: slots.iter().map(|slot| slot.1.min(level)).collect(),
-            complete: done == n,
-        })
+        control.require(16 * n as u64, "finding the cores")?;
+        let mut queue = Buckets::new(n, (0..n as u32).map(|v| (v, self.degree(v) as u32)));
+        // No key is lowered below that of the vertex which leaves, so each ends as a core number.
+        let remove = |queue: &mut Buckets, vertex: u32| {
+            let level = queue.key(vertex);
+            for &to in self.neighbors(vertex) {
+                if queue.key(to) > level {
+                    queue.lower(to);
+                }
+            }
+            8 * self.degree(vertex)
+        };
+        let complete = control.by_deadline(|| peel(&mut queue, 0, control, remove))?.is_some();
+        let level = queue.waiting().first().map_or(u32::MAX, |&vertex| queue.key(vertex));
+        Ok(Cores { numbers: (0..n as u32).map(|v| queue.key(v).min(level)).collect(), complete })
     }
 
     /// The graph must be undirected.
@@ -70,30 +61,29 @@ impl Graph {
             }
             heap.push(vertex, strength);
         }
-        let (mut numbers, mut level) = (vec![0.0; n], 0.0f64);
-        let (mut meter, done) = (Meter::unlimited(control), control.counter("peeling", n));
-        while let Some(vertex) = heap.pop() {
+        let mut numbers = vec![0.0; n];
+        let mut level = 0.0f64;
+        let remove = |heap: &mut Heap, vertex: u32| {
             // The key has gathered the rounding errors of many subtractions, so the weight that is
             // left is summed afresh, with Kahan's correction.
-            let (mut left, mut lost) = (0.0, 0.0);
+            let mut left = 0.0;
+            let mut lost = 0.0;
             for (to, weight) in self.arcs(vertex) {
                 if heap.lower(to, weight) {
                     let sum = left + (weight - lost);
-                    (left, lost) = (sum, (sum - left) - (weight - lost));
+                    lost = (sum - left) - (weight - lost);
+                    left = sum;
                 }
             }
             if left > level * (1.0 + ROUNDING) {
                 level = left;
             }
             numbers[vertex as usize] = level;
-            done(1);
-            if meter.tick(10 * self.degree(vertex) + 100).is_err() {
-                control.check()?;
-                heap.ids().for_each(|vertex| numbers[vertex as usize] = level);
-                break;
-            }
-        }
-        Ok(Cores { numbers, complete: heap.ids().len() == 0 })
+            10 * self.degree(vertex) + 80
+        };
+        let complete = control.by_deadline(|| peel(&mut heap, 0, control, remove))?.is_some();
+        heap.ids().for_each(|vertex| numbers[vertex as usize] = level);
+        Ok(Cores { numbers, complete })
     }
 }
 
