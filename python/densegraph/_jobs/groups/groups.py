@@ -187,17 +187,19 @@ def dense_groups(
         if not 0 <= floor <= 1:
             raise InputError(f"min_density is a share of pairs, from 0 to 1, not {min_density}")
         most = None if count is None else checks.integer("count", count, 1)
-        members, facts, converged = native.dense_groups(
+        members, facts, _, converged = native.dense_groups(
             control,
             graph._rows,
             (most, floor, checks.integer("min_size", min_size, 1)),
             checks.flag("discount_hubs", discount_hubs),
             None if containing is None else positions_of("containing", containing, graph),
             shared_seed(control, seed),
+            False,
+            [],
         )
         vertices, indices = graph._named(members)
         groups, start = [], 0
         for fact in facts:
             part = slice(start, start := start + fact[0])
-            groups.append(Group(vertices[part], indices[part], *fact, _source=graph))
+            groups.append(Group(vertices[part], indices[part], *fact[:6], _source=graph))
         return Groups(tuple(groups), converged, graph.num_vertices, _source=graph)

@@ -18,17 +18,17 @@ use super::tuning::{
 use crate::toolkit::Slots;
 use crate::{Control, Result};
 
-/// The best group so far, together with the value that `rank` gave it.
-pub type Best = Option<((f64, f64), Candidate)>;
+/// The best group so far, after the value that `rank` gave it and its layer.
+pub type Best<'a> = Option<((f64, f64), &'a Layer<'a>, Candidate)>;
 
 /// Improves `best` with the groups of one layer. `all` is the layer that holds every edge. `given`
 /// must be increasing.
-pub fn search(
-    layer: &Layer,
+pub fn search<'a>(
+    layer: &'a Layer<'a>,
     all: &Layer,
     given: &[u32],
     settings: &Settings,
-    best: &mut Best,
+    best: &mut Best<'a>,
     control: &Control,
 ) -> Result<()> {
     let mut counts = Slots::new(0);
@@ -86,7 +86,7 @@ pub fn search(
             }
             let rank = rank(&mut grower, all, given, &group);
             if best.as_ref().is_none_or(|old| rank > old.0) {
-                *best = Some((rank, group));
+                *best = Some((rank, layer, group));
             }
         }
     }

@@ -1,7 +1,7 @@
 //! A set that may become a group.
 
 use super::chance::Rating;
-use super::tuning::{CLOSED, FALSE_GROUPS};
+use super::tuning::{CLOSED, CROWDING, FALSE_GROUPS};
 
 /// A set, and its `Rating` in the layer where it was found.
 #[derive(Clone)]
@@ -45,4 +45,20 @@ impl Candidate {
     pub fn take(&mut self) -> Self {
         Self { vertices: std::mem::take(&mut self.vertices), ..*self }
     }
+}
+
+/// Judges each group of a layer with so many `arcs` against the edges that better groups have left.
+pub fn allow_for_crowding(arcs: f64, strong: &mut [Candidate], weak: &mut [Candidate]) {
+    strong.sort_by(|a, b| b.score.total_cmp(&a.score));
+    let crowding = |left: f64| (arcs / (CROWDING * left.max(1.0))).max(1.0);
+    let mut left = arcs;
+    for group in strong {
+        group.allow_for(crowding(left));
+        // A group's inner edges no longer count as left, except for those that chance would have
+        // put there. Their number is estimated from the edges that leave the group.
+        let inner = 2.0 * group.edges;
+        let leaving = group.volume - inner;
+        left -= (inner - leaving * leaving / (left - inner).max(1.0)).max(0.0);
+    }
+    weak.iter_mut().for_each(|group| group.allow_for(crowding(left)));
 }

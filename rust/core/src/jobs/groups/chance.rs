@@ -11,7 +11,7 @@
 use super::layer::Layer;
 use super::saturation::Saturation;
 use super::tuning::{EVERYWHERE, HUB_FACTOR, MASKED, MISFIT};
-use crate::toolkit::Slots;
+use crate::toolkit::{DisjointSets, Slots};
 use crate::{Control, Result};
 
 /// The sums that describe a set, by side.
@@ -194,12 +194,12 @@ pub fn rate(
 
     let mut evidence =
         if totals.edges < pairs { (pairs - totals.edges) * (1.0 - rate).ln() } else { 0.0 };
-    let (mut links, mut pieces) =
-        (vec![0u32; ends.len()], (0..ends.len() as u32).collect::<Vec<_>>());
+    let mut links = vec![0u32; ends.len()];
+    let mut pieces = DisjointSets::new(ends.len());
     let mut start = 0;
     for (at, &end) in ends.iter().enumerate() {
         control.check()?;
-        let (scale, root) = (divisor / degrees[at], root_of(&mut pieces, at as u32));
+        let scale = divisor / degrees[at];
         // A factor is under 2^64, so the product of 8 cannot overflow, and needs only one log.
         for others in earlier[start..end].chunks(8) {
             let mut product = 1.0;
@@ -209,21 +209,19 @@ pub fn rate(
                     degrees[other as usize] * layer.saturation.as_ref().map_or(1.0, factor);
                 product *= 1.0 - rate + rate * (scale / degree).max(1.0);
                 links[other as usize] += 1;
-                let piece = root_of(&mut pieces, other);
-                pieces[piece as usize] = root;
+                pieces.join_into(other, at as u32);
             }
             evidence += product.ln();
         }
         links[at] += (end - start) as u32;
         start = end;
     }
-    (0..pieces.len()).for_each(|at| pieces[at] = root_of(&mut pieces, at as u32));
 
     // The degrees are fixed, so each extra edge inside the set means two fewer edges that leave it,
     // and one more edge among the other vertices. Both add evidence. The first matters most for
     // small groups whose members have few other edges, and the second for a group that holds most
     // of the graph's edges.
-    if rate > 0.0 {
+    if rate > 0.0 && layer.parameters.fixed_degrees {
         let used = |at: usize| depletion(degrees[at] - due(at), f64::from(links[at]) - due(at));
         let rest =
             (layer.arcs / 2.0 - totals.volumes[0] - totals.volumes[1] + totals.edges).max(1.0);
@@ -232,7 +230,8 @@ pub fn rate(
         evidence += rest * (rest / rest_due).ln() - (rest - rest_due);
     }
     let everywhere = |&at: &usize| {
-        degrees[at] > EVERYWHERE * layer.population[layer.across(layer.side(vertices[at]))]
+        layer.parameters.misfit
+            && degrees[at] > EVERYWHERE * layer.population[layer.across(layer.side(vertices[at]))]
     };
     let unsure: f64 = (0..vertices.len()).filter(everywhere).map(|at| f64::from(links[at])).sum();
     let score = (evidence - MISFIT * unsure).max(0.0) - totals.price(layer);
@@ -242,22 +241,16 @@ pub fn rate(
         density: totals.density(layer),
         expected,
         volume: degrees.iter().sum(),
-        pieces,
+        pieces: pieces.into_roots(),
     })
-}
-
-#[inline]
-fn root_of(parents: &mut [u32], mut at: u32) -> u32 {
-    while parents[at as usize] != at {
-        parents[at as usize] = parents[parents[at as usize] as usize];
-        at = parents[at as usize];
-    }
-    at
 }
 
 /// The most edges that may leave a group from a vertex whose links count in full. `members` gives
 /// each member's degree and links.
-pub fn hub_limit(members: impl Iterator<Item = (u32, u32)>) -> f64 {
+pub fn hub_limit(discount_hubs: bool, members: impl Iterator<Item = (u32, u32)>) -> f64 {
+    if !discount_hubs {
+        return f64::INFINITY;
+    }
     let (mut logs, mut total) = (0.0, 0.0);
     for (degree, links) in members {
         logs += f64::from(links + 1) * f64::from((degree.max(1) as f32).ln());

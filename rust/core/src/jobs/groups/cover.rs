@@ -8,13 +8,14 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::Settings;
 use super::candidate::Candidate;
-use super::chance::{Membership, Totals, hub_limit};
+use super::chance::{Membership, hub_limit};
+use super::describe::count_links;
 use super::grow::Grower;
 use super::layer::Layer;
 use super::set::Set;
-use super::tuning::{BATCH, CROWDING, Effort, HOPELESS, SWEEPS, degree_barrier, weak_groups_kept};
-use super::{Settings, across};
+use super::tuning::{BATCH, Effort, HOPELESS, SWEEPS, degree_barrier, weak_groups_kept};
 use crate::graph::{Lists, NONE, sort_by_key};
 use crate::runtime::random::mix;
 use crate::toolkit::Slots;
@@ -43,25 +44,11 @@ impl Cover<'_> {
     /// deadline ends the search, they still get those that were complete.
     pub fn search(&mut self, strong: &mut Vec<Candidate>, weak: &mut Vec<Candidate>) -> Result<()> {
         let mut owners = vec![NONE; self.layer.graph.num_vertices()];
-        let mut outcome = self.try_seeds(self.seeds(|_| true)?, &mut owners, strong, weak);
-        if outcome.is_ok() && strong.len() > 1 {
-            outcome = self.exchange(owners, strong);
+        self.try_seeds(self.seeds(|_| true)?, &mut owners, strong, weak)?;
+        if self.settings.parameters.exchange && strong.len() > 1 {
+            self.exchange(owners, strong)?;
         }
-        if outcome.is_ok() {
-            outcome = across::search(self, strong);
-        }
-        strong.sort_by(|a, b| b.score.total_cmp(&a.score));
-        let (all, mut left) = (self.layer.arcs, self.layer.arcs);
-        let crowding = |left: f64| (all / (CROWDING * left.max(1.0))).max(1.0);
-        for group in strong {
-            group.allow_for(crowding(left));
-            // A group's inner edges no longer count as left, except for those that chance would
-            // have put there. Their number is estimated from the edges that leave the group.
-            let (inner, leaving) = (2.0 * group.edges, group.volume - 2.0 * group.edges);
-            left -= (inner - leaving * leaving / (left - inner).max(1.0)).max(0.0);
-        }
-        weak.iter_mut().for_each(|group| group.allow_for(crowding(left)));
-        outcome
+        Ok(())
     }
 
     /// Disjoint strong groups among the vertices that have no owner yet, from the seeds `wanted`.
@@ -213,19 +200,9 @@ impl Cover<'_> {
         for _ in 0..SWEEPS {
             let discount = self.settings.discount_hubs;
             let models = self.share(&[], count, |_, group| {
-                let (mut totals, mut linked) = (Totals::default(), Vec::new());
-                for &vertex in members.get(group) {
-                    control.check()?;
-                    let mut links = 0;
-                    layer.for_each(vertex, |to| {
-                        links += u32::from(owners[to as usize] == group as u32)
-                    });
-                    totals.change(layer.side(vertex), layer.degree(vertex), links, 1.0);
-                    linked.push((layer.degree(vertex), links));
-                }
-                totals.edges /= 2.0;
-                let limit =
-                    if discount { hub_limit(linked.iter().copied()) } else { f64::INFINITY };
+                let holds = |to: u32| owners[to as usize] == group as u32;
+                let (totals, linked) = count_links(layer, members.get(group), holds, control)?;
+                let limit = hub_limit(discount, linked.iter().copied());
                 Ok((Membership::new(layer, &totals, limit, true), linked))
             })?;
             let moves = self.share(&[], count, |grower, group| {

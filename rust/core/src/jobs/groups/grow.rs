@@ -59,7 +59,7 @@ fn keep_top(ranked: &mut Vec<(f64, usize)>, count: usize) {
 impl Grower<'_> {
     fn hub_limit(&self) -> f64 {
         let members = self.set.members.iter().map(|m| (m.degree, self.set.links(m.vertex)));
-        if self.settings.discount_hubs { hub_limit(members) } else { f64::INFINITY }
+        hub_limit(self.settings.discount_hubs, members)
     }
 
     pub fn membership(&self, by_degree: bool) -> Membership {
@@ -83,7 +83,8 @@ impl Grower<'_> {
                 continue;
             }
             let (seen, degree) = (links as f32, entry.degree as f32);
-            let due = pull[side] * (degree + usual[side]) / 2.0;
+            let due = pull[side]
+                * if layer.parameters.usual_degree { (degree + usual[side]) / 2.0 } else { degree };
             let surprise = (seen * (seen / due).ln() - seen + due).copysign(seen - due);
             let surprise = f64::from(surprise.min(surprise * (limit / degree).min(1.0)));
             if surprise > bar {
@@ -195,7 +196,8 @@ impl Grower<'_> {
             }
             self.set.sweep();
         }
-        growth.is_masked = growth.value <= 0.0 && self.set.totals.is_masked(layer);
+        growth.is_masked =
+            layer.parameters.unmasking && growth.value <= 0.0 && self.set.totals.is_masked(layer);
         growth.order = self.set.vertices();
         Ok(growth)
     }
@@ -203,7 +205,9 @@ impl Grower<'_> {
     /// The best set of a growth that has just ended. One that stands out only after a dip may join
     /// two groups, so it gives way to a fresh growth from its later part, if that stands out too.
     pub fn best_set(&mut self, growth: &Growth) -> Result<Vec<u32>> {
-        if let Some(first) = growth.before_dip.filter(|_| growth.value > 0.0) {
+        if let Some(first) =
+            growth.before_dip.filter(|_| growth.value > 0.0 && self.settings.parameters.regrowth)
+        {
             let later = growth.order[first..growth.best].iter().copied();
             let center = later.max_by_key(|&vertex| self.set.links(vertex));
             if let Some(mut again) = center.map_or(Ok(None), |center| self.grow_from(center))?
@@ -240,8 +244,10 @@ impl Grower<'_> {
         Ok(match (piece, whole.or(plain.filter(large))) {
             (Some(piece), Some(whole)) => {
                 let holds = || piece.vertices.iter().all(|vertex| whole.vertices.contains(vertex));
-                let fuller =
-                    !piece.is_strong() && whole.density >= AS_DENSE * piece.density && holds();
+                let fuller = self.settings.parameters.fuller
+                    && !piece.is_strong()
+                    && whole.density >= AS_DENSE * piece.density
+                    && holds();
                 Some(if whole.score > piece.score || fuller { whole } else { piece })
             }
             (piece, whole) => piece.or(whole),
@@ -262,7 +268,11 @@ impl Grower<'_> {
         if settled.as_ref().is_some_and(|s| s.is_strong() && (self.pinned == 0 || large(s))) {
             return Ok(settled);
         }
-        let rough = if unchanged { None } else { self.candidate(rough)? };
+        let rough = if unchanged || !self.settings.parameters.unsettled {
+            None
+        } else {
+            self.candidate(rough)?
+        };
         let large = |found: &Candidate| found.vertices.len() >= self.settings.least_size();
         Ok(rough
             .into_iter()
@@ -274,9 +284,9 @@ impl Grower<'_> {
     /// A strong group that is really two gives way to one of them: the better, or the one with the
     /// pinned vertices. The other is left for its own seeds.
     fn better_half(&mut self, mut found: Option<Candidate>) -> Result<Option<Candidate>> {
-        while let Some(whole) =
-            found.as_ref().filter(|f| f.is_strong() && SIZES.contains(&f.vertices.len()))
-        {
+        while let Some(whole) = found.as_ref().filter(|f| {
+            self.settings.parameters.splitting && f.is_strong() && SIZES.contains(&f.vertices.len())
+        }) {
             let pinned = &whole.vertices[..self.pinned];
             let mut parts =
                 split(self.set.layer, &whole.vertices, self.set.counts).into_iter().flatten();

@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use super::parameters::Parameters;
 use super::saturation::Saturation;
 use super::tuning::{DEGREE_SAMPLE, LAYER_SHARE, WEIGHT_SAMPLE};
 use crate::graph::{Lists, NONE};
@@ -13,6 +14,7 @@ use crate::{Control, Graph, Result};
 
 pub struct Layer<'a> {
     pub graph: &'a Graph,
+    pub parameters: Parameters,
     /// The least weight of an edge. It is 0 in the first layer, which holds them all.
     floor: f64,
     /// The first vertex of side 1, or `NONE` in a graph without sides.
@@ -36,10 +38,10 @@ pub struct Layer<'a> {
 impl<'a> Layer<'a> {
     /// All layers, from the fullest. The time does not depend on the size of the graph, so their
     /// sizes are estimates until `prepare` is called.
-    pub fn all(graph: &'a Graph, first_side: Option<usize>) -> Vec<Self> {
+    pub fn all(graph: &'a Graph, parameters: Parameters) -> Vec<Self> {
         let (n, arcs) = (graph.num_vertices(), graph.num_arcs() as f64);
         let mut floors = vec![(0.0, 1.0)];
-        if let Some(weights) = graph.weights() {
+        if let Some(weights) = graph.weights().filter(|_| parameters.layers) {
             let mut sample = weights[..weights.len().min(WEIGHT_SAMPLE)].to_vec();
             if weights.len() > WEIGHT_SAMPLE {
                 let drawn = |at: u64| weights[(mix(at) % weights.len() as u64) as usize];
@@ -63,11 +65,12 @@ impl<'a> Layer<'a> {
                 }
             }
         }
-        let first = first_side.map_or(n, |first| first.min(n));
+        let first = graph.first_side().map_or(n, |first| first as usize);
         let layer = |&(floor, share): &(f64, f64)| Self {
             graph,
+            parameters,
             floor,
-            split: first_side.map_or(NONE, |_| first as u32),
+            split: graph.first_side().unwrap_or(NONE),
             arcs: arcs * share,
             population: [first as f64, (n - first) as f64],
             surcharge: (floors.len() as f64).ln(),
@@ -97,7 +100,8 @@ impl<'a> Layer<'a> {
         }
         let (first, second) = self.degrees.split_at(self.degrees.len().min(self.split as usize));
         self.saturation =
-            Saturation::fit([first, if self.is_two_sided() { second } else { first }]);
+            Saturation::fit([first, if self.is_two_sided() { second } else { first }])
+                .filter(|_| self.parameters.saturation);
         let filtered = self.floor > 0.0 || !self.hidden.is_empty();
         if filtered && control.fits(8 * vertices.len() as u64 + 4 * self.arcs as u64) {
             let mut copy =

@@ -15,8 +15,10 @@ mod around;
 mod candidate;
 mod chance;
 mod cover;
+mod describe;
 mod grow;
 mod layer;
+mod parameters;
 mod saturation;
 mod set;
 mod split;
@@ -28,8 +30,10 @@ use std::collections::BinaryHeap;
 
 use candidate::Candidate;
 use cover::Cover;
+use describe::describe;
 use grow::Grower;
 use layer::Layer;
+pub use parameters::Parameters;
 use set::Set;
 use tuning::{Effort, FALSE_GROUPS};
 
@@ -47,9 +51,10 @@ pub struct Settings {
     pub min_density: f64,
     pub min_size: usize,
     pub discount_hubs: bool,
-    /// The number of vertices on side 0 of a two-sided graph.
-    pub first_side: Option<usize>,
+    /// Whether groups may share members.
+    pub overlap: bool,
     pub seed: u64,
+    pub parameters: Parameters,
 }
 
 impl Settings {
@@ -61,9 +66,18 @@ impl Settings {
     }
 }
 
+pub struct Member {
+    pub vertex: u32,
+    /// Its edges inside the group, and all its edges.
+    pub links: u32,
+    pub degree: u32,
+    /// The natural log of the odds that it belongs.
+    pub odds: f64,
+}
+
 pub struct Group {
-    /// Increasing.
-    pub vertices: Vec<u32>,
+    /// In increasing order of their vertices.
+    pub members: Vec<Member>,
     pub edges: u64,
     pub weight: f64,
     pub density: f64,
@@ -71,6 +85,8 @@ pub struct Group {
     pub expected: f64,
     /// Chance is expected to give at most 10^-score groups like it.
     pub score: f64,
+    /// An estimate of the probability that it is chance.
+    pub chance: f64,
 }
 
 pub struct Groups {
@@ -80,9 +96,17 @@ pub struct Groups {
     pub complete: bool,
 }
 
-/// The graph must be undirected.
-pub fn dense_groups(graph: &Graph, settings: &Settings, control: &Control) -> Result<Groups> {
+/// The graph must be undirected. `earlier` holds the groups of an earlier result, if there is one.
+pub fn dense_groups(
+    graph: &Graph,
+    earlier: &[Vec<u32>],
+    settings: &Settings,
+    control: &Control,
+) -> Result<Groups> {
     let n = graph.num_vertices();
+    if earlier.iter().flatten().any(|&vertex| vertex as usize >= n) {
+        return Err(Error::input("start names a vertex that the graph does not have"));
+    }
     let bytes = |threads: usize| {
         (BYTES_PER_VERTEX + BYTES_PER_VERTEX_AND_THREAD * threads as u64) * n as u64
     };
@@ -92,25 +116,41 @@ pub fn dense_groups(graph: &Graph, settings: &Settings, control: &Control) -> Re
     let control = &control.holding(bytes(threads));
     let mut scratch: Vec<Slots> = (0..threads).map(|_| Slots::new(n)).collect();
 
-    let mut layers = Layer::all(graph, settings.first_side);
+    let mut layers = Layer::all(graph, settings.parameters);
     let (mut candidates, mut complete) = (Vec::new(), true);
     for (at, layer) in layers.iter_mut().enumerate().filter(|(_, layer)| !layer.is_full()) {
         let (mut strong, mut weak) = (Vec::new(), Vec::new());
         let searched = control.by_deadline(|| {
             control.proceed()?;
             layer.prepare(control)?;
-            Cover { layer, settings, scratch: &mut scratch, control }.search(&mut strong, &mut weak)
+            let mut cover = Cover { layer, settings, scratch: &mut scratch, control };
+            cover.search(&mut strong, &mut weak)?;
+            if settings.parameters.across {
+                across::search(&mut cover, &mut strong)?;
+            }
+            Ok(())
         })?;
+        if settings.parameters.crowding {
+            candidate::allow_for_crowding(layer.arcs, &mut strong, &mut weak);
+        }
         layer.release();
         complete &= searched.is_some();
         candidates.extend(weak.into_iter().chain(strong).map(|candidate| (at, candidate)));
     }
     let (chosen, whole) = choose(&layers, candidates, settings, &mut scratch[0], control)?;
     let mut groups = Vec::with_capacity(chosen.len());
-    for candidate in chosen {
-        groups.push(describe(&layers[0], candidate, &mut scratch[0], control)?);
+    for (at, candidate) in chosen {
+        let marks = &mut scratch[0];
+        groups.push(describe(
+            &layers[0],
+            &layers[at],
+            &candidate,
+            settings.discount_hubs,
+            marks,
+            control,
+        )?);
     }
-    groups.sort_by(|a, b| b.score.total_cmp(&a.score).then(b.weight.total_cmp(&a.weight)));
+    describe::rank(&mut groups);
     Ok(Groups { groups, complete: complete && whole })
 }
 
@@ -127,13 +167,26 @@ pub fn group_around(
         return Err(Error::input("containing must name at least one vertex of the graph"));
     }
     let settings = &Settings { count: Some(1), ..*settings };
-    let (layers, mut best) = (Layer::all(graph, settings.first_side), None);
+    let layers = Layer::all(graph, settings.parameters);
+    let mut best = None;
     let search = |layer| around::search(layer, &layers[0], given, settings, &mut best, control);
     let complete = control
         .by_deadline(|| layers.iter().filter(|l| !l.is_full()).try_for_each(search))?
         .is_some();
-    let group = best.map(|best| describe(&layers[0], best.1, &mut Slots::new(0), control));
-    Ok(Groups { groups: group.transpose()?.into_iter().collect(), complete })
+    let mut groups = Vec::new();
+    if let Some((_, layer, candidate)) = best {
+        let marks = &mut Slots::new(0);
+        groups.push(describe(
+            &layers[0],
+            layer,
+            &candidate,
+            settings.discount_hubs,
+            marks,
+            control,
+        )?);
+    }
+    describe::rank(&mut groups);
+    Ok(Groups { groups, complete })
 }
 
 /// Disjoint groups, from the best down, and whether the deadline let all be considered. A candidate
@@ -144,7 +197,7 @@ fn choose(
     settings: &Settings,
     counts: &mut Slots,
     control: &Control,
-) -> Result<(Vec<Candidate>, bool)> {
+) -> Result<(Vec<(usize, Candidate)>, bool)> {
     // Of two with one score, the later goes first: it comes from a layer of heavier edges.
     let turn = |at: usize, candidate: &Candidate| ((candidate.score * 1e6) as i64, at);
     let mut queue: BinaryHeap<_> =
@@ -166,7 +219,7 @@ fn choose(
         }
         if vertices.len() == size {
             vertices.iter().for_each(|&vertex| taken[vertex as usize] = true);
-            chosen.push(candidate.take());
+            chosen.push((*layer, candidate.take()));
             continue;
         }
         let set = Set::new(&layers[*layer], &[], counts);
@@ -182,33 +235,4 @@ fn choose(
         }
     }
     Ok((chosen, whole))
-}
-
-/// Measures a group in the first layer, which holds all edges.
-fn describe(
-    all: &Layer,
-    candidate: Candidate,
-    marks: &mut Slots,
-    control: &Control,
-) -> Result<Group> {
-    let Candidate { mut vertices, score, .. } = candidate;
-    vertices.sort_unstable();
-    marks.clear();
-    marks.allow(1);
-    let mut totals = chance::Totals::default();
-    let mut weight = 0.0;
-    for &vertex in &vertices {
-        control.check()?;
-        let mut links = 0;
-        for (to, edge) in all.graph.arcs(vertex).take_while(|arc| arc.0 < vertex) {
-            let inside = marks.get(to);
-            (links, weight) = (links + inside, weight + edge * f64::from(inside));
-        }
-        marks.update(vertex, |_| 1);
-        totals.change(all.side(vertex), all.degree(vertex), links, 1.0);
-    }
-    let due = |&vertex: &u32| totals.due(all, all.side(vertex), f64::from(all.degree(vertex)));
-    let expected = vertices.iter().map(due).sum::<f64>() / 2.0;
-    let (edges, density) = (totals.edges as u64, totals.density(all));
-    Ok(Group { vertices, edges, weight, density, expected, score: score / std::f64::consts::LN_10 })
 }

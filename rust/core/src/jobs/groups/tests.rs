@@ -9,8 +9,12 @@ fn links(graph: &Graph, vertex: u32, set: &[u32]) -> usize {
     set.iter().filter(|&&other| graph.weight(vertex, other) > 0.0).count()
 }
 
+fn vertices(group: &Group) -> Vec<u32> {
+    group.members.iter().map(|member| member.vertex).collect()
+}
+
 fn verify(graph: &Graph, group: &Group, settings: &Settings, given: &[u32]) {
-    let set = &group.vertices;
+    let set = &vertices(group);
     let edges = set.iter().map(|&vertex| links(graph, vertex, set)).sum::<usize>() / 2;
     let weight: f64 = set.iter().flat_map(|&u| set.iter().map(move |&v| graph.weight(u, v))).sum();
     assert!(set.windows(2).all(|pair| pair[0] < pair[1]) && set.len() >= settings.min_size);
@@ -18,6 +22,11 @@ fn verify(graph: &Graph, group: &Group, settings: &Settings, given: &[u32]) {
     assert!(set.iter().all(|vertex| given.contains(vertex) || links(graph, *vertex, set) >= 2));
     assert!(group.edges == edges as u64 && (group.weight - weight / 2.0).abs() < 1e-9);
     assert_eq!(group.density, edges as f64 / (set.len() * (set.len() - 1) / 2) as f64);
+    for member in &group.members {
+        assert_eq!(member.links as usize, links(graph, member.vertex, set));
+        assert!(member.degree as usize == graph.degree(member.vertex) && member.odds.is_finite());
+    }
+    assert!((0.0..=1.0).contains(&group.chance));
     assert!(group.density >= settings.min_density && group.score.is_finite());
 }
 
@@ -30,11 +39,11 @@ proptest! {
         min_size in 3..6usize,
         discount_hubs in any::<bool>(),
     ) {
-        let settings = Settings { count: Some(4), min_density, min_size, discount_hubs, first_side: None, seed: 0 };
+        let settings = Settings { count: Some(4), min_density, min_size, discount_hubs, overlap: false, seed: 0, parameters: Parameters::default() };
         let control = Control::default();
-        let groups = dense_groups(&graph, &settings, &control).unwrap().groups;
+        let groups = dense_groups(&graph, &[], &settings, &control).unwrap().groups;
         prop_assert!(groups.len() <= 4 && groups.is_sorted_by(|a, b| a.score >= b.score));
-        let mut members: Vec<u32> = groups.iter().flat_map(|group| group.vertices.clone()).collect();
+        let mut members: Vec<u32> = groups.iter().flat_map(vertices).collect();
         members.sort_unstable();
         prop_assert!(members.windows(2).all(|pair| pair[0] < pair[1]));
         groups.iter().for_each(|group| verify(&graph, group, &settings, &[]));
@@ -42,12 +51,12 @@ proptest! {
             verify(&graph, &group, &settings, &[0]);
         }
         let by_default = Settings { count: None, ..settings };
-        prop_assert!(dense_groups(&graph, &by_default, &control).unwrap().groups.is_empty());
+        prop_assert!(dense_groups(&graph, &[], &by_default, &control).unwrap().groups.is_empty());
     }
 
     #[test]
     fn a_set_counts_links_through_any_changes(graph in graphs(25), dense in any::<bool>()) {
-        let (n, layers) = (graph.num_vertices(), Layer::all(&graph, None));
+        let (n, layers) = (graph.num_vertices(), Layer::all(&graph, Parameters::default()));
         let mut counts = Slots::new(if dense { n } else { 0 });
         let mut set = Set::new(&layers[0], &[], &mut counts);
         for step in 1..4 {

@@ -1,0 +1,61 @@
+//! The stages and corrections of the search, each of which a benchmark can switch off.
+//!
+//! `python -m benches groups.stages` measures what each gains. One that gains nothing goes.
+
+use crate::{Error, Result};
+
+macro_rules! parameters {
+    ($($(#[$about:meta])* $name:ident,)*) => {
+        #[derive(Clone, Copy)]
+        pub struct Parameters {
+            $($(#[$about])* pub $name: bool,)*
+        }
+
+        impl Parameters {
+            pub const NAMES: &[&str] = &[$(stringify!($name)),*];
+
+            /// Everything is on, except what `off` names.
+            pub fn without(off: &[String]) -> Result<Self> {
+                if let Some(name) = off.iter().find(|name| !Self::NAMES.contains(&name.as_str())) {
+                    return Err(Error::input(format!("the search has no stage called {name}")));
+                }
+                Ok(Self { $($name: !off.iter().any(|name| name == stringify!($name)),)* })
+            }
+        }
+
+        impl Default for Parameters {
+            fn default() -> Self {
+                Self { $($name: true,)* }
+            }
+        }
+    };
+}
+
+parameters! {
+    /// The heavier edges of a weighted graph are also searched by themselves.
+    layers,
+    /// The chance of an edge is corrected for hubs that reach a good part of all vertices.
+    saturation,
+    /// The links of a vertex that reaches nearly all others count for less.
+    misfit,
+    /// The evidence allows for the degrees being fixed.
+    fixed_degrees,
+    /// A later group is judged against the edges that better groups have left.
+    crowding,
+    /// Growth averages each degree with the mean degree.
+    usual_degree,
+    /// Growth that has dipped starts again from its later part.
+    regrowth,
+    /// A set that its members' degrees explain settles again without regard to them.
+    unmasking,
+    /// A weak set gives way to a larger one around it that is nearly as dense.
+    fuller,
+    /// A set that is weak once it has settled may be kept as it was before.
+    unsettled,
+    /// A group that is worth more as two is split.
+    splitting,
+    /// Members move to the group that suits them best.
+    exchange,
+    /// The search is repeated without the edges inside the groups found.
+    across,
+}
