@@ -121,7 +121,7 @@ def density(ax: Axes) -> None:
 def dominant_sets(ax: Axes) -> None:
     centres = np.array([[-0.5, 0.4], [0.5, 0.5], [0.1, -0.5]])
     points = np.r_[np.repeat(centres, 80, 0) + RNG.normal(0, 0.05, (240, 2)), clutter(200)]
-    found = dg.dominant_sets(dg.radius_graph(points, 3, bandwidth=0.8), max_sets=3)
+    found = dg.dominant_sets(dg.radius_graph(points, 3, bandwidth=0.8), count=3)
     plot.clusters(points, found.labels, ax=ax)
 
 

@@ -40,6 +40,7 @@ class _Clusterer(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     _AFFINITIES: tuple[str, ...] = ("nearest_neighbors", "rbf", "precomputed")
 
     affinity: str
+    bandwidth: float | None
     n_jobs: int | None
     labels_: Indices
 
@@ -96,7 +97,12 @@ class _Clusterer(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     def _validated(self, X: Any) -> Any:
         """The checked features, or the undirected `Graph` of a precomputed affinity."""
         precomputed = checks.choice("affinity", self.affinity, self._AFFINITIES) == "precomputed"
-        self._features, self._reach = None, math.inf
+        self._features = None
+        self._reach = math.inf
+        if precomputed:
+            metric = (self.metric, "euclidean")
+            reason = "with affinity='precomputed'"
+            checks.unused(reason, metric=metric, bandwidth=(self.bandwidth, None))
         if isinstance(X, Graph):
             if not precomputed:
                 raise InputError("X is a Graph, which needs affinity='precomputed'")
@@ -115,12 +121,13 @@ class _GraphClusterer(_Clusterer):
     """An estimator whose job takes a graph."""
 
     n_neighbors: int
-    bandwidth: float | None
 
     def _graph(self, X: Any, clock: Clock, *, weighted: bool) -> tuple[Graph, float]:
         """The graph, and the greatest length that an edge was allowed."""
         neighbors = checks.integer("n_neighbors", self.n_neighbors, 1)
         data = self._validated(X)
+        if self.affinity != "nearest_neighbors":
+            checks.unused(f"with affinity={self.affinity!r}", n_neighbors=(neighbors, 10))
         if isinstance(data, Graph):
             return data, math.inf
         options: dict[str, Any] = {"metric": self.metric, "threads": self._threads()}
@@ -250,6 +257,7 @@ class DominantSetClustering(_GraphClusterer):
 
     Args:
         max_sets: Stop after this many sets.
+        count: Another name for `max_sets`.
         min_size: The samples of a smaller set get the label -1.
         affinity: ``"rbf"``, ``"nearest_neighbors"`` or ``"precomputed"``. A set is a clique, so
             in a kNN graph it has hardly more than `n_neighbors` members.
@@ -272,10 +280,13 @@ class DominantSetClustering(_GraphClusterer):
         [0, 0, 0, 1, 1, -1]
     """
 
+    count: int | None = None
+
     def __init__(
         self,
         max_sets: int | None = None,
         *,
+        count: int | None = None,
         min_size: int = 2,
         affinity: str = "rbf",
         n_neighbors: int = 10,
@@ -285,6 +296,7 @@ class DominantSetClustering(_GraphClusterer):
         n_jobs: int | None = None,
     ) -> None:
         self.max_sets = max_sets
+        self.count = count
         self.min_size = min_size
         self.affinity = affinity
         self.n_neighbors = n_neighbors
@@ -299,6 +311,7 @@ class DominantSetClustering(_GraphClusterer):
         graph, self._reach = self._graph(X, clock, weighted=True)
         self.result_ = dominant_sets(
             graph,
+            count=self.count,
             max_sets=self.max_sets,
             min_size=self.min_size,
             threads=self._threads(),
@@ -364,6 +377,7 @@ class DenseRegions(_Clusterer):
         data = self._validated(X)
         self.bandwidth_: float | None = None
         if isinstance(data, Graph):
+            checks.unused("with affinity='precomputed'", n_neighbors=(self.n_neighbors, None))
             with running(threads=self._threads(), time_limit=clock.left()) as control:
                 self.labels_, self.scores_ = graph_regions(data, self.keep, control)
             return self

@@ -196,7 +196,6 @@ def test_threads_and_memory_do_not_show_and_the_time_limit_does():
         ("min_density", np.nan),
         ("min_size", 0),
         ("discount_hubs", "no"),
-        ("containing", []),
         ("containing", [9]),
     ],
 )

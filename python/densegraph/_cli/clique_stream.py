@@ -29,7 +29,12 @@ Writer: TypeAlias = Callable[[Block, int], object]
 
 
 def all_cliques(
-    graph: Graph, min_size: int, containing: Any, time_limit: float | None, run: Run
+    graph: Graph,
+    min_size: int,
+    containing: Any,
+    time_limit: float | None,
+    memory_limit: str | None,
+    run: Run,
 ) -> Report:
     """A report that lists the cliques while it is written. Its picture counts them by size."""
     counts: Counter[int] = Counter()
@@ -40,7 +45,12 @@ def all_cliques(
         # A bar would be drawn over the cliques.
         progress = False if printed and sys.stdout.isatty() else run.progress
         with ExitStack() as stack:
-            job = running(threads=run.threads, progress=progress, time_limit=time_limit)
+            job = running(
+                threads=run.threads,
+                progress=progress,
+                time_limit=time_limit,
+                memory_limit=memory_limit,
+            )
             control = stack.enter_context(job)
             batches = Batches(undirected(graph, control), control, min_size, containing)
             sinks = []

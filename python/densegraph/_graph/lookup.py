@@ -1,6 +1,6 @@
 """From vertex names to positions, for options such as ``containing``."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, Protocol
 
 import numpy as np
@@ -22,6 +22,14 @@ class Named(Protocol):
         """The name of each vertex."""
 
     def _named(self, positions: NDArray[np.integer]) -> tuple[Names, Indices]: ...
+
+
+def unless_empty(names: Any) -> Any:
+    """The value of ``containing``, or `None` if it names no vertex and so asks for nothing."""
+    names = list(names) if isinstance(names, Iterator) else names
+    is_collection = isinstance(names, Collection) and not isinstance(names, str | bytes)
+    is_scalar = isinstance(names, np.ndarray) and names.ndim == 0
+    return None if is_collection and not is_scalar and not len(names) else names
 
 
 def positions_of(option: str, names: Any, graph: Named) -> Positions:

@@ -28,6 +28,7 @@ class Block(Result):
         score: The weight divided by ``sqrt(len(sources) * len(targets))``.
         upper_bound: No block has a higher score.
         optimal: Whether the score is proved to be the highest, to nine significant digits.
+        converged: False if the time limit cut the search short.
 
     Examples:
         >>> g = dg.Graph.from_edges(["a", "b", "c", "d"], ["x", "x", "x", "x"], directed=True)
@@ -44,8 +45,10 @@ class Block(Result):
     score: float
     upper_bound: float
     optimal: bool
+    converged: bool = True
 
     _noun: ClassVar = "block"
+    _derived: ClassVar = ("gap",)
 
     @property
     def gap(self) -> float:
@@ -118,4 +121,5 @@ def densest_block(
         sources, source_indices = graph._named(found[0])
         targets, target_indices = graph._named(found[1])
         sides = Naming.of_sides(graph)
-        return Block(sources, targets, source_indices, target_indices, *found[2:], _source=sides)
+        facts = (*found[2:], found[5] or not control.expired())
+        return Block(sources, targets, source_indices, target_indices, *facts, _source=sides)

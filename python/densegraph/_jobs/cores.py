@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from .._graph import undirected
 from .._native import cores as native
@@ -38,9 +38,6 @@ class CoreNumbers(PerVertex):
     converged: bool
 
     _values: ClassVar = {"core": "cores"}
-
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        return np.array(self.cores, dtype) if copy else np.asarray(self.cores, dtype)
 
     def __len__(self) -> int:
         return len(self.cores)

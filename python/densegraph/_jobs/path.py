@@ -29,7 +29,8 @@ MAX_ITERATIONS = 10_000
 
 #: The most that the dynamic, its projection and a checkpoint take together.
 BYTES_PER_VERTEX = 64
-_TRACE_BYTES_PER_VERTEX = 32
+#: What `follow` keeps of the clusters along the way.
+TRACE_BYTES_PER_VERTEX = 32
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -215,7 +216,7 @@ def dense_path(
         sizes = checked_schedule(schedule, graph.num_vertices)
         tol = checks.positive("tol", tol)
         max_iterations = checks.integer("max_iterations", max_iterations, 1)
-        dynamic, rest = start(graph, control.holding(_TRACE_BYTES_PER_VERTEX * graph.num_vertices))
+        dynamic, rest = start(graph, control.holding(TRACE_BYTES_PER_VERTEX * graph.num_vertices))
         saved = Checkpoint.at(checkpoint, "dense_path", control)
         return follow(
             dynamic,

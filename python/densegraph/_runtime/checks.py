@@ -5,10 +5,11 @@ import numbers
 import os
 import re
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 
-from .errors import InputError
+from .errors import InputError, warn
 
 _SIZE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
 _MAX_U64 = 2**64 - 1
@@ -33,6 +34,23 @@ def count(name: str, value: object, num_vertices: int) -> int:
             f"{name} must be from 1 to the number of vertices ({num_vertices}), not {number}"
         )
     return number
+
+
+def either(name: str, value: Any, count: Any, default: Any = None) -> tuple[str, Any]:
+    """The spelling and the value of an option that can be given as `name` or as ``count``."""
+    if count is None:
+        return name, value
+    if value is not None and value != default and value != count:
+        raise InputError(f"{name} and count mean the same; give only one of them")
+    return "count", count
+
+
+def unused(reason: str, **options: tuple[object, object]) -> None:
+    """Warn of those `options`, each a value and its default, that were changed to no effect."""
+    changed = [name for name, (value, default) in options.items() if value != default]
+    if changed:
+        names = " and ".join(filter(None, [", ".join(changed[:-1]), changed[-1]]))
+        warn(f"{names} {'has' if len(changed) == 1 else 'have'} no effect {reason}")
 
 
 def finite(name: str, value: object) -> float:

@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, SupportsIndex, TypeAlias, TypeVar, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from . import views
 from .errors import InputError, warn
@@ -47,6 +47,8 @@ class Result:
 
     #: In the frame of a list of such results, the column that numbers them.
     _noun: ClassVar[str] = "result"
+    #: The properties that the result's JSON holds beside its fields.
+    _derived: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self, _source: Any) -> None:
         if _source is not None:
@@ -128,8 +130,8 @@ class Result:
 
 
 def fields(result: Result) -> dict[str, Any]:
-    """The public fields of a result, which are the keys of its JSON."""
-    names = (field.name for field in dataclasses.fields(result))
+    """The public fields of a result and what follows from them: the keys of its JSON."""
+    names = (*(field.name for field in dataclasses.fields(result)), *result._derived)
     return {name: getattr(result, name) for name in names if not name.startswith("_")}
 
 
@@ -213,10 +215,18 @@ class VertexSet(Members):
     upper_bound: float
     optimal: bool
 
+    @property
+    def gap(self) -> float:
+        """The share of `upper_bound` by which `weight` falls short of it."""
+        return 0.0 if self.optimal or not self.upper_bound else 1 - self.weight / self.upper_bound
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PerVertex(Result):
-    """Arrays with a value for each vertex, in the order of the graph's names."""
+    """Arrays with a value for each vertex, in the order of the graph's names.
+
+    ``np.asarray`` gives the array that `to_dict` shows.
+    """
 
     #: The columns of the table, each with the field that holds it. `to_dict` gives the first.
     _values: ClassVar[Mapping[str, str]]
@@ -228,6 +238,10 @@ class PerVertex(Result):
 
     def _num_rows(self) -> int:
         return len(getattr(self, self._main_field()))
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        values = getattr(self, self._main_field())
+        return np.array(values, dtype) if copy else np.asarray(values, dtype)
 
     def _first_names(self, limit: int | None) -> Names:
         count = self._num_rows() if limit is None else min(limit, self._num_rows())
@@ -313,6 +327,11 @@ class ResultList(list[_R]):
         if isinstance(at, slice):
             return ResultList(super().__getitem__(at))
         return super().__getitem__(at)
+
+    @property
+    def converged(self) -> bool:
+        """False if a limit cut short the work on any of the results."""
+        return all(getattr(one, "converged", True) for one in self)
 
     def _columns(self) -> Columns:
         if not self:

@@ -47,6 +47,16 @@ impl Graph {
         }
     }
 
+    /// Like `get`, after a check that `vertices` are increasing positions in the graph.
+    fn holding(&self, vertices: &[u32], control: &core::Control) -> core::Result<&core::Graph> {
+        let graph = self.get(control)?;
+        let inside = vertices.last().is_none_or(|&last| (last as usize) < graph.num_vertices());
+        if !(inside && vertices.is_sorted_by(|a, b| a < b)) {
+            return Err(Error::input("a subgraph needs increasing positions in the graph"));
+        }
+        Ok(graph)
+    }
+
     /// What can be known without reading the rows.
     fn header(&self) -> Header {
         match &self.0 {
@@ -144,14 +154,18 @@ impl Graph {
         vertices: PyReadonlyArray1<u32>,
     ) -> PyResult<Self> {
         let vertices = vertices.as_slice()?;
-        control.run(py, |control| {
-            let graph = self.get(control)?;
-            let inside = vertices.last().is_none_or(|&last| (last as usize) < graph.num_vertices());
-            if !(inside && vertices.is_sorted_by(|a, b| a < b)) {
-                return Err(Error::input("a subgraph needs increasing positions in the graph"));
-            }
-            graph.induced(vertices, control).map(Self::from)
-        })
+        control.run(py, |c| self.holding(vertices, c)?.induced(vertices, c).map(Self::from))
+    }
+
+    /// The number of edges between `vertices`, which must be increasing.
+    fn edges_among(
+        &self,
+        py: Python<'_>,
+        control: &Control,
+        vertices: PyReadonlyArray1<u32>,
+    ) -> PyResult<u64> {
+        let vertices = vertices.as_slice()?;
+        control.run(py, |control| self.holding(vertices, control)?.edges_among(vertices, control))
     }
 
     fn block_weights<'py>(

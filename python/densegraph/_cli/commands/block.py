@@ -49,7 +49,7 @@ def block(
         ("optimal", found.optimal),
     ]
     return Report(
-        data=fields(found) | {"gap": found.gap},
+        data=fields(found),
         columns=["property", "value"],
         rows=rows,
         records=records_of(found),

@@ -13,7 +13,7 @@ from ..clique_stream import all_cliques
 from ..command import command
 from ..console import note, preview
 from ..members import Containing, typed_names
-from ..options import Run, Scale, Seed, TimeLimit
+from ..options import MemoryLimit, Run, Scale, Seed, TimeLimit
 from ..report import Report, picture_of, records_of
 from ..sources import GraphSource
 
@@ -89,7 +89,7 @@ def clique(
 def cliques(
     source: GraphSource,
     run: Run,
-    k: Annotated[int, typer.Option("-k", help="How many cliques to find.")] = 10,
+    k: Annotated[int, typer.Option("--count", "-k", help="How many cliques to find.")] = 10,
     every: Annotated[
         bool, typer.Option("--all", help="List all maximal cliques, as they are found.")
     ] = False,
@@ -102,6 +102,7 @@ def cliques(
     kappa: Kappa = None,
     seed: Seed = 0,
     time_limit: TimeLimit = None,
+    memory_limit: MemoryLimit = None,
 ) -> Report:
     """Find the k largest maximal cliques, or list all of them.
 
@@ -124,7 +125,8 @@ def cliques(
         raise InputError(f"{'--containing' if containing else '--min-size'} needs --all")
     graph = source.load(**run.options())
     if every:
-        return all_cliques(graph, min_size, typed_names(containing, graph), time_limit, run)
+        names = typed_names(containing, graph)
+        return all_cliques(graph, min_size, names, time_limit, memory_limit, run)
     found = top_cliques(
         graph,
         k,
@@ -134,12 +136,13 @@ def cliques(
         kappa=kappa,
         seed=seed,
         time_limit=time_limit,
+        memory_limit=memory_limit,
         **run.options(),
     )
     claim = "proved to be" if found.optimal else "not proved to be"
     note(f"{len(found):,} found, {claim} {'all' if len(found) < k else 'the largest'}")
     return Report(
-        data={"optimal": found.optimal, "cliques": found},
+        data={"optimal": found.optimal, "converged": found.converged, "cliques": found},
         columns=["clique", "size", "vertices"],
         rows=[(rank, one.size, preview(one.vertices)) for rank, one in enumerate(found)],
         records=records_of(found, without=["size"]),

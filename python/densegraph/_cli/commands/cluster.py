@@ -47,7 +47,7 @@ def cluster(
     run: Run,
     scale: Scale,
     k: Annotated[
-        int | None, typer.Option("-k", help="The number of clusters.  [default: chosen]")
+        int | None, typer.Option("--count", "-k", help="The number of clusters.  [default: chosen]")
     ] = None,
     method: Annotated[str, typer.Option(help="auto, leiden, incres, multigrid or pcut.")] = "auto",
     resolution: Annotated[

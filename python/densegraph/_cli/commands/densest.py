@@ -77,7 +77,7 @@ def densest(
             picture_of(graph, found[0])(plot, ax)
 
     return Report(
-        data=[fields(s) | {"gap": s.gap, "average_degree": s.average_degree} for s in found],
+        data=[fields(subgraph) for subgraph in found],
         columns=[*COLUMNS, "vertices"],
         rows=[(*summary(subgraph), preview(subgraph.vertices, 4)) for subgraph in found],
         records=records_of(ResultList(found), without=["subgraph"]),

@@ -7,7 +7,7 @@ import typer
 from ..._jobs.dominant import dominant_sets
 from ..command import command
 from ..console import note, preview
-from ..options import Run, TimeLimit
+from ..options import MemoryLimit, Run, TimeLimit
 from ..report import Report, fields, records_of
 from ..sources import GraphSource
 
@@ -18,13 +18,16 @@ _SHOWN = 20
 def dominant(
     source: GraphSource,
     run: Run,
-    max_sets: Annotated[
+    count: Annotated[
         int | None,
-        typer.Option("--max-sets", "-k", help="Stop after the first so many sets, not the best."),
+        typer.Option(
+            "--count", "--max-sets", "-k", help="Stop after the first so many sets, not the best."
+        ),
     ] = None,
     min_size: Annotated[int, typer.Option(help="Leave out smaller sets.")] = 2,
     tol: Annotated[float, typer.Option(help="The relative payoff that counts as none.")] = 1e-7,
     time_limit: TimeLimit = None,
+    memory_limit: MemoryLimit = None,
 ) -> Report:
     """Peel dense clusters (dominant sets) from a weighted graph, one after another.
 
@@ -35,13 +38,19 @@ def dominant(
     """
     graph = source.load(**run.options())
     found = dominant_sets(
-        graph, max_sets=max_sets, min_size=min_size, tol=tol, time_limit=time_limit, **run.options()
+        graph,
+        count=count,
+        min_size=min_size,
+        tol=tol,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        **run.options(),
     )
     if not found.converged:
         note("warning: the time limit or a cap on steps cut the search short")
-    if len(found) == max_sets:
+    if len(found) == count:
         note(
-            f"these are the first {max_sets:,} that were peeled; a later set may be more cohesive, "
+            f"these are the first {count:,} that were peeled; a later set may be more cohesive, "
             "so leave out -k to compare them all"
         )
     if len(found) > _SHOWN:

@@ -47,6 +47,11 @@ class MaximalCliques(Result):
     upper_bound: int
 
     @property
+    def converged(self) -> bool:
+        """The same as `complete`, under the name that all results share."""
+        return self.complete
+
+    @property
     def sizes(self) -> Indices:
         """The number of vertices of each clique."""
         return np.diff(self.offsets)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..._graph import undirected
+from ..._graph.lookup import unless_empty
 from ..._native import clique as native
 from ..._runtime import Comm, checks, running, shared_seed
 from ..._runtime.errors import InputError
@@ -89,6 +90,7 @@ def max_clique(
         comm=comm,
     ) as control:
         method = checks.choice("method", method, SEARCHES + DYNAMICS)
+        containing = None if containing is None else unless_empty(containing)
         # On a tiny graph these checks would take as long as the search, so a plain call skips them.
         plain = alpha is None and schedule is None and extractions is None
         plain = plain and dynamic is None and kappa is None

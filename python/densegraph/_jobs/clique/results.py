@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from ..._graph import Graph
 from ..._runtime.results import Floats, Positions, ResultList, VertexSet, listed
 
+#: The statuses of a method that did not run to its end.
+CUT_SHORT = ("time_limit", "iteration_limit")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Clique(VertexSet):
@@ -33,6 +36,12 @@ class Clique(VertexSet):
     iterations: int
 
     _noun = "clique"
+    _derived = ("gap", "converged")
+
+    @property
+    def converged(self) -> bool:
+        """False if the time limit or a cap on iterations stopped the method."""
+        return self.status not in CUT_SHORT
 
     def _shown(self) -> tuple[str, ...]:
         weight = () if self.weight == self.size else ("weight",)
@@ -53,10 +62,16 @@ class Cliques(ResultList[Clique]):
     """
 
     _header = ("clique", "size", "vertex")
+    _cut_short = False
 
     def __init__(self, cliques: Iterable[Clique] = (), optimal: bool = False) -> None:
         super().__init__(cliques)
         self.optimal = optimal
+
+    @property
+    def converged(self) -> bool:
+        """False if the time limit or a cap on iterations ended the search for the list."""
+        return not self._cut_short and super().converged
 
     def _title(self) -> str:
         return f"Cliques({len(self)}, optimal={self.optimal})"

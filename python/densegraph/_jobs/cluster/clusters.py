@@ -79,6 +79,23 @@ class Options(NamedTuple):
         elif self.resolution != 1:
             raise InputError("give k or resolution, not both: each sets the number of clusters")
 
+    def warn_of_unused(self) -> None:
+        """Warn of the options that were changed, but that the method does not read."""
+        flat = {
+            "speed": (self.speed, _default_speed(self.method)),
+            "tol": (self.tol, 0.001),
+            "max_iterations": (self.max_iterations, 20_000),
+        }
+        alpha = (self.alpha, 0.9)
+        if self.k is None:
+            growth = (self.propagation, "walk")
+            checks.unused("with the Leiden method", **flat, propagation=growth, alpha=alpha)
+            return
+        if self.method == "multigrid":
+            checks.unused("with the method 'multigrid', which makes no flat run", **flat)
+        if self.method != "pcut" and self.propagation != "pagerank":
+            checks.unused("without the propagation 'pagerank' or the method 'pcut'", alpha=alpha)
+
 
 def _pins_by_name(graph: Graph, left: dict[Any, int], k: int) -> NDArray[np.uint32]:
     pins = np.full(graph.num_vertices, -1, dtype=np.int32)
@@ -125,6 +142,7 @@ def cluster(
     g: Any,
     k: int | None = None,
     *,
+    count: int | None = None,
     method: str = "auto",
     resolution: float = 1.0,
     pinned: Mapping[Any, int] | ArrayLike | None = None,
@@ -147,6 +165,7 @@ def cluster(
         g: A `Graph`, or anything that `Graph` takes.
         k: The number of clusters, from 1 to the number of vertices. Without it, the Leiden method
             chooses the number.
+        count: Another name for `k`.
         resolution: Without `k`, a higher value gives more and smaller clusters.
         method: ``"auto"`` finds Leiden communities. Given `k`, it merges them down to that many
             and refines those, and on a noisy neighbour graph it also tries reseeding. ``"leiden"``
@@ -202,8 +221,9 @@ def cluster(
         comm=comm,
     ) as control:
         graph = undirected(g, control)
+        spelling, k = checks.either("k", k, count)
         options = Options(
-            k=None if k is None else checks.count("k", k, graph.num_vertices),
+            k=None if k is None else checks.count(spelling, k, graph.num_vertices),
             resolution=checks.finite("resolution", resolution),
             method=checks.choice("method", method, METHODS),
             propagation=checks.choice("propagation", propagation, PROPAGATIONS),
@@ -215,6 +235,7 @@ def cluster(
             seed=shared_seed(control, seed),
         )
         options.check()
+        options.warn_of_unused()
         pins = _pins(graph, pinned, options.k)
         numbers, modularity, cut, origin, iterations, converged = native.cluster(
             control, graph._rows, pins, options

@@ -1,13 +1,14 @@
 """The stages of one search for densest subgraphs, in their order."""
 
 import itertools
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import numpy as np
 
 from ..._graph import Graph
-from ..._graph.lookup import positions_of
+from ..._graph.lookup import positions_of, unless_empty
 from ..._native import densest as native
 from ..._native.control import Control
 from ..._runtime import checks, from_first_rank, shared_seed
@@ -58,6 +59,7 @@ class Job:
         """The job for the user's arguments."""
         graph = path.graph_or_hypergraph(g, control)
         method = checks.choice("method", method, _METHODS)
+        containing = unless_empty(containing)
         if gap is not None and not 0 <= (gap := checks.finite("gap", gap)) < 1:
             raise InputError(f"gap must be from 0 to below 1, such as 0.05 for 5%, not {gap:g}")
         for option, given in (
@@ -104,6 +106,8 @@ class Job:
         if graph.num_vertices == 0:
             return np.zeros(0, dtype=np.uint32), 0.0, 0.0, True
         if isinstance(graph, Graph) and self.method != "path":
+            reason = "without a size, unless the method is 'path'"
+            checks.unused(reason, checkpoint=(self.checkpoint, None))
             return native.highest_average_degree(control, graph._rows, self.pinned)
         sizes = geometric_schedule(graph.num_vertices)[::-1]
         found = from_first_rank(control, self.of_sizes(sizes))
@@ -113,6 +117,13 @@ class Job:
         ratio = max([found[0][2], *(b[2] / (len(a[0]) + 1) for a, b in pairs)])
         optimal = ratio <= weight / len(at)
         return at, weight, max(bound, 0.0 if optimal else ratio * len(at) * (1 + 1e-15)), optimal
+
+    def edges_among(self, positions: Positions) -> float | None:
+        """The number of edges between some vertices, or `None` if that is their weight."""
+        if not isinstance(self.graph, Graph):
+            return math.nan
+        rows = self.graph._rows
+        return rows.edges_among(self.control, positions) if rows.weighted else None
 
     def _follow_path(
         self, graph: "Graph | Hypergraph", sizes: list[int], control: Control

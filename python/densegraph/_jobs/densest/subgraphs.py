@@ -1,7 +1,7 @@
 """The densest subgraphs of given sizes, and the one with the highest average degree."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..._runtime import Comm, checks, from_first_rank, running
@@ -29,18 +29,28 @@ class Subgraph(VertexSet):
 
     Examples:
         >>> found = dg.densest_subgraph(np.ones((4, 4)), 3)
-        >>> found.weight, found.upper_bound, found.gap, found.average_degree
-        (3.0, 3.0, 0.0, 2.0)
+        >>> found.weight, found.upper_bound, found.gap, found.average_degree, found.density
+        (3.0, 3.0, 0.0, 2.0, 1.0)
     """
 
     converged: bool = True
+    #: The number of edges inside, where that is not `weight`. An older pickle does not know it.
+    _edges: float | None = field(default=None, compare=False)
 
     _noun = "subgraph"
+    _derived = ("gap", "average_degree", "density")
 
     @property
-    def gap(self) -> float:
-        """The share of `upper_bound` by which `weight` falls short of it."""
-        return 0.0 if self.optimal else 1 - self.weight / self.upper_bound
+    def density(self) -> float:
+        """The share of the members' pairs that are edges, whatever those weigh, as for a `Group`.
+
+        In a two-sided graph only the pairs across count. It is NaN for a hypergraph.
+        """
+        pairs = self.size * (self.size - 1) // 2
+        if (sides := self._sides(self.indices)) is not None:
+            second = int(sides.sum())
+            pairs = (self.size - second) * second
+        return (self.weight if self._edges is None else self._edges) / max(pairs, 1)
 
     @property
     def average_degree(self) -> float:
@@ -57,7 +67,16 @@ def _results(job: Job, found: list[Found]) -> list[Subgraph]:
     finished = job.converged and not job.control.expired()
     found, finished = from_first_rank(job.control, (found, finished))
     results = [
-        Subgraph(*job.graph._named(at), len(at), weight, bound, optimal, _source=job.graph)
+        Subgraph(
+            *job.graph._named(at),
+            len(at),
+            weight,
+            bound,
+            optimal,
+            True,
+            job.edges_among(at),
+            _source=job.graph,
+        )
         for at, weight, bound, optimal in found
     ]
     if job.gap is not None:

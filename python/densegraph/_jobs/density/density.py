@@ -120,6 +120,10 @@ def forest_density(
             checks.integer("max_samples", max_samples, 2, native.MAX_SAMPLES),
             shared_seed(control, seed),
         )
+        if method == "exact":
+            checks.unused("with the method 'exact'", rtol=(rtol, 0.005))
+        if method in ("exact", "series"):
+            checks.unused(f"with the method {method!r}", max_samples=(max_samples, 1_000_000))
         graph = (graph_of_costs if costs else as_graph)(g, control)
         found = native.density(control, graph._rows, theta, costs, method, sampling)
         _warn_of_underflow(*found.underflow, theta, costs, graph.directed)

@@ -1,6 +1,6 @@
 """Disjoint dense groups, as many as stand out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, overload
@@ -8,7 +8,7 @@ from typing import Any, ClassVar, overload
 import numpy as np
 
 from ..._graph import undirected
-from ..._graph.lookup import positions_of
+from ..._graph.lookup import positions_of, unless_empty
 from ..._native import groups as native
 from ..._runtime import checks, limit_or_machine, running, shared_seed
 from ..._runtime.errors import InputError
@@ -35,6 +35,7 @@ class Group(Members):
         score: How far the group stands above chance. In a random graph with the same degrees, at
             most about ``10**-score`` sets of this size are expected to be as remarkable. From 2
             up, a group stands out by itself; under 0, chance explains it.
+        converged: False if the time limit cut short the search that found the group.
 
     Examples:
         >>> g = dg.Graph.from_edges(["a", "a", "b", "b", "c", "d"], ["b", "c", "c", "d", "d", "e"])
@@ -49,6 +50,7 @@ class Group(Members):
     edges: int
     expected_edges: float
     score: float
+    converged: bool = True
 
     _noun: ClassVar = "group"
 
@@ -58,7 +60,7 @@ class Group(Members):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Groups(PerVertex):
+class Groups(PerVertex, Sequence[Group]):
     """Disjoint groups, from the highest score down. It can be indexed and iterated like `groups`.
 
     Its frame has a row for each vertex of the graph, with its label in the column ``"group"``.
@@ -187,6 +189,9 @@ def dense_groups(
         if not 0 <= floor <= 1:
             raise InputError(f"min_density is a share of pairs, from 0 to 1, not {min_density}")
         most = None if count is None else checks.integer("count", count, 1)
+        containing = unless_empty(containing)
+        if containing is not None and most != 1:
+            checks.unused("with containing, which gives one group", count=(most, None))
         members, facts, _, converged = native.dense_groups(
             control,
             graph._rows,
@@ -201,5 +206,5 @@ def dense_groups(
         groups, start = [], 0
         for fact in facts:
             part = slice(start, start := start + fact[0])
-            groups.append(Group(vertices[part], indices[part], *fact[:6], _source=graph))
+            groups.append(Group(vertices[part], indices[part], *fact[:6], converged, _source=graph))
         return Groups(tuple(groups), converged, graph.num_vertices, _source=graph)

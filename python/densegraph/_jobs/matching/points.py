@@ -22,7 +22,7 @@ _CHANCE = 1e-3
 class PointMatch(Matched):
     """A set of pairs of which every two agree, and the rigid motion that they imply.
 
-    The last five attributes are `None` only in a pickle from a version that lacked them.
+    The attributes from `rotation` to `significant` are `None` only in a pickle that lacks them.
 
     Attributes:
         pairs: For each, its row in the first set and its row in the second.
@@ -37,6 +37,7 @@ class PointMatch(Matched):
         chance: An estimate of how often wrong pairs alone would give a match of this size.
         significant: Whether `chance` is under 0.001, and the match is more than a flat slice of a
             mirror image. If not, the motion means nothing.
+        converged: False if the time limit cut the search short.
     """
 
     pairs: Indices
@@ -49,9 +50,10 @@ class PointMatch(Matched):
     residuals: Floats = None  # type: ignore[assignment]
     chance: float = None  # type: ignore[assignment]
     significant: bool = None  # type: ignore[assignment]
+    converged: bool = True
 
     def _shown(self) -> tuple[str, ...]:
-        return tuple(name for name in super()._shown() if name != "chance")
+        return tuple(name for name in super()._shown() if name not in ("chance", "converged"))
 
     def _columns(self, limit: int | None = None) -> Columns:
         errors = {} if self.residuals is None else {"residual": self.residuals[:limit]}
@@ -68,6 +70,7 @@ def match_points(
     threads: int | None = None,
     progress: bool | None = None,
     time_limit: float | None = None,
+    memory_limit: int | str | None = None,
 ) -> PointMatch:
     """Find the most putative pairs that one rigid motion could explain, and that motion.
 
@@ -83,6 +86,7 @@ def match_points(
         threads: The number of threads; by default all cores.
         progress: Whether to show a bar; by default only on a terminal.
         time_limit: Seconds after which to return the best so far. The default is 10.
+        memory_limit: The most memory that the job may add, such as ``"2GiB"``.
 
     Returns:
         A `PointMatch`. If it is not `significant`, a warning says why.
@@ -100,7 +104,9 @@ def match_points(
         Patterns", IEEE Transactions on Pattern Analysis and Machine Intelligence 13(4), 1991.
     """
     limit = default_limit("auto", time_limit)
-    with running(threads=threads, progress=progress, time_limit=limit) as control:
+    with running(
+        threads=threads, progress=progress, time_limit=limit, memory_limit=memory_limit
+    ) as control:
         first, second = _cloud(a, "a"), _cloud(b, "b")
         dim = first.shape[1]
         if dim != second.shape[1]:
@@ -108,7 +114,9 @@ def match_points(
         putative = _checked_pairs(pairs, len(first), len(second))
         tolerance, seed = checks.positive("tolerance", tolerance), shared_seed(control, seed)
         ends = _ends(first, putative[:, 0]), _ends(second, putative[:, 1])
-        found = native.match_points(control, *ends, dim, tolerance, seed)
+        held = putative.nbytes + sum(part.nbytes for end in ends for part in end)
+        found = native.match_points(control.holding(held), *ends, dim, tolerance, seed)
+        in_time = not control.expired()
     members, bound, chance, mirror, pose = found
     kept, size, (rotation, translation, residuals) = members.astype(np.int64), len(members), pose
     if mirror is not None:
@@ -133,6 +141,7 @@ def match_points(
         residuals,
         chance,
         chance < _CHANCE and mirror is None,
+        in_time or size == bound,
     )
 
 

@@ -234,6 +234,12 @@ impl Graph {
         found.map_or(0.0, |at| self.weights().map_or(1.0, |w| w[self.span(from).start + at]))
     }
 
+    /// The number of edges between `vertices`, which must be increasing.
+    pub fn edges_among(&self, vertices: &[u32], control: &Control) -> Result<u64> {
+        let arcs = Selection::new(self, vertices).offsets(&control.alone())?[vertices.len()];
+        Ok(if self.directed { arcs } else { arcs / 2 })
+    }
+
     pub fn degrees(&self) -> Vec<u32> {
         self.offsets.windows(2).map(|span| (span[1] - span[0]) as u32).collect()
     }
