@@ -274,7 +274,7 @@ fn examine(
             rival = rival.max((joined as u64) << 32 | column as u64);
         },
     );
-    if rival != 0 && (rival >> 32) as usize == size {
+    if !bits::is_empty(excluded) && (rival >> 32) as usize == size {
         return Outcome::Barren;
     }
     best = best.max(rival);
