@@ -52,6 +52,7 @@ nav:
   - Graphs:
       - densest.md
       - groups.md
+      - lockstep.md
       - blocks.md
       - cliques.md
       - clustering.md

@@ -27,6 +27,7 @@ from ._jobs.dominant import DominantSet, DominantSets, dominant_sets
 from ._jobs.fit import StructureModel, Structures, fit_structures
 from ._jobs.groups import Group, Groups, dense_groups
 from ._jobs.hypergraph import Hypergraph
+from ._jobs.lockstep import LockstepGroup, LockstepGroups, lockstep_groups
 from ._jobs.matching import PointMatch, TreeMatch, match_points, match_trees, shock_cost
 from ._jobs.neighbors import knn_graph, radius_graph
 from ._jobs.path import DensePath, dense_path
@@ -51,6 +52,8 @@ __all__ = [
     "Groups",
     "Hypergraph",
     "InputError",
+    "LockstepGroup",
+    "LockstepGroups",
     "MaximalCliques",
     "MemoryLimitError",
     "PointMatch",
@@ -78,6 +81,7 @@ __all__ = [
     "iter_cliques",
     "knn_graph",
     "linear_schedule",
+    "lockstep_groups",
     "match_points",
     "match_trees",
     "max_clique",

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from test_contract import JOBS, PLAIN, WEIGHTED, every_job
-from test_contract_results import POINTS
+from test_contract_results import EVENTS, POINTS
 
 import densegraph as dg
 from commands import printed, run
@@ -19,6 +19,7 @@ from graphs import random_graph
 
 TREE = [-1, 0, 0, 1, 1, 2, 2, 3]
 OTHER_JOBS = {
+    "lockstep_groups": partial(dg.lockstep_groups, EVENTS, 1, time=3, window=2),
     "dense_regions": partial(dg.dense_regions, POINTS),
     "fit_structures": partial(dg.fit_structures, POINTS, threshold=0.01),
     "match_points": partial(dg.match_points, POINTS, POINTS, tolerance=0.01),

@@ -31,6 +31,7 @@ every_naming = pytest.mark.parametrize("names", NAMES.values(), ids=NAMES)
 
 POINTS = np.random.default_rng(0).random((30, 2))
 POINTS[:20, 1] = POINTS[:20, 0]
+EVENTS = [(user, f"item {item}", 10 * item + user) for user in range(3) for item in range(3)]
 POINT_JOBS = {
     "regions": lambda: dg.dense_regions(POINTS),
     "structures": lambda: dg.fit_structures(POINTS, threshold=0.01, hypotheses=100),
@@ -179,6 +180,7 @@ def test_tree_matches_go_by_name(names):
 def test_every_public_result_is_checked_here():
     results = [job(WEIGHTED) for job in ALL_JOBS.values()] + [job() for job in POINT_JOBS.values()]
     results.append(dg.match_trees([-1], [-1]))
+    results.append(dg.lockstep_groups(EVENTS, 1, time=3, window=2))
     results += [result[0] for result in results if hasattr(result, "__getitem__")]
     public = {kind for kind in map(vars(dg).get, dg.__all__) if isinstance(kind, type)}
     assert {kind for kind in public if issubclass(kind, Result | list)} <= set(map(type, results))

@@ -74,13 +74,16 @@ def _attributes(
         keys = list(zip(names, sides, strict=True))
         wanted = list(zip(listed, listed_sides, strict=True))
     rows: dict[Any, list[int]] = {}
-    for row, key in enumerate(wanted):
-        rows.setdefault(key, []).append(row)
+    # A table of overlapping groups also has a row for each vertex that is in none.
+    groups = columns.get("group", [0] * len(wanted))
+    members = [row for row, group in enumerate(groups) if group >= 0]
+    for row in members:
+        rows.setdefault(wanted[row], []).append(row)
     own = [rows.get(key) for key in keys]
     attributes: dict[str, list[Any]] = {"member": [at is not None for at in own]}
     for name, column in columns.items():
         attributes[name] = [column[at[0]] if at else None for at in own]
-        if (name == first or name == "role") and len(rows) < len(wanted):
+        if name in (first, "role", "group") and len(rows) < len(members):
             attributes[f"{name}_all"] = [
                 " ".join(str(column[row]) for row in at) if at else None for at in own
             ]

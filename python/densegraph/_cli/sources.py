@@ -11,12 +11,14 @@ import numpy as np
 import typer
 
 from .._graph import Graph
-from .._graph.options import Column
+from .._graph.options import Column, ReadOptions
 from .._io import PointTable, read, read_points
-from .._runtime import checks
+from .._io.events import Events, as_events
+from .._runtime import checks, running
 from .._runtime.errors import InputError
 from .._runtime.results import Names
 from .console import note, preview
+from .options import Run
 
 _READING = "Reading the file"
 _KEYWORD = re.compile(
@@ -170,6 +172,20 @@ class GraphSource:
             vertices += f" ({split:,} on side 0 and {graph.num_vertices - split:,} on side 1)"
         note(f"{self.path}: {vertices}, {edges}, {weights}")
         return graph
+
+    def load_events(self, time: str, run: Run, memory_limit: str | None) -> Events:
+        """Read the file as events with times in the column `time`, and summarise them."""
+        names = ("directed", "duplicates", "names")
+        flags = {f"--{name}": (getattr(self, name), getattr(GraphSource, name)) for name in names}
+        flags["--weight"] = (self.weight.lower() in ("auto", "none"), True)
+        checks.unused("with --time", **flags)
+        with reading(), running(**run.options(), memory_limit=memory_limit) as control:
+            options = ReadOptions(format=self.format, **_table_options(self))
+            events = as_events(control, self.path, _column(time), options)
+        targets = events.graph.num_vertices - events.num_sources
+        counts = f"{events.num_sources:,} sources and {targets:,} targets"
+        note(f"{self.path}: {len(events.times):,} events between {counts}")
+        return events
 
 
 @dataclass(frozen=True)

@@ -172,7 +172,7 @@ def arrow_table(records: Records) -> Any:
         values = plain(column)
         if not isinstance(column, np.ndarray) and not any(isinstance(v, str) for v in values):
             return pyarrow.array(values)
-        texts = [str(value).encode(errors="backslashreplace") for value in values]
+        texts = [v if v is None else str(v).encode(errors="backslashreplace") for v in values]
         return pyarrow.array(texts, pyarrow.string())
 
     return pyarrow.table({name: typed(column) for name, column in records.items()})

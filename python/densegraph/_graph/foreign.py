@@ -49,14 +49,13 @@ def convert(control: Control, obj: Any, options: ReadOptions) -> Built:
         # Its index holds the ends, as after `groupby(["source", "target"]).size()`.
         frame = obj.to_frame("weight" if obj.name is None else obj.name)
         return tables.from_pandas(control, frame, options)
-    if _is(obj, "polars", "DataFrame", "LazyFrame"):
-        return tables.from_table(control, frames.Polars(obj.lazy().collect()), options)
-    if _is(obj, "pyarrow", "Table", "RecordBatch"):
-        return tables.from_table(control, frames.Arrow(obj), options)
-    if isinstance(obj, np.ndarray) and (obj.dtype.names or options.format == "edgelist"):
-        return tables.from_table(control, frames.Array(obj), options)
-    if isinstance(obj, list | tuple) and options.format == "edgelist":
-        return tables.from_table(control, frames.Array(np.array(obj, dtype=object)), options)
+    is_table = _is(obj, "polars", "DataFrame", "LazyFrame") or _is(
+        obj, "pyarrow", "Table", "RecordBatch"
+    )
+    has_records = isinstance(obj, np.ndarray) and obj.dtype.names is not None
+    has_rows = isinstance(obj, np.ndarray | list | tuple) and options.format == "edgelist"
+    if is_table or has_records or has_rows:
+        return tables.from_table(control, as_table(obj), options)
     if isinstance(obj, str | os.PathLike):
         raise InputError(f"{os.fspath(obj)!r} is not a graph; densegraph.read loads a file")
     if hasattr(obj, "__array__") or isinstance(obj, list | tuple):
@@ -66,6 +65,24 @@ def convert(control: Control, obj: Any, options: ReadOptions) -> Built:
     raise InputError(
         f"an object of type {type(obj).__name__} is not a graph; pass a SciPy or NumPy adjacency "
         "matrix, a NetworkX, igraph or rustworkx graph, or a pandas, Polars or pyarrow table"
+    )
+
+
+def as_table(obj: Any) -> frames.Table:
+    """A frame, an array or a list of rows, where nothing but a table will do."""
+    if _is(obj, "pandas", "DataFrame"):
+        return frames.Pandas(obj)
+    if _is(obj, "polars", "DataFrame", "LazyFrame"):
+        return frames.Polars(obj.lazy().collect())
+    if _is(obj, "pyarrow", "Table", "RecordBatch"):
+        return frames.Arrow(obj)
+    if isinstance(obj, np.ndarray):
+        return frames.Array(obj)
+    if isinstance(obj, list | tuple):
+        return frames.Array(np.array(obj, dtype=object))
+    raise InputError(
+        f"an object of type {type(obj).__name__} is not a table; pass a pandas, Polars or pyarrow "
+        "frame, a list of rows, or the path of a file"
     )
 
 

@@ -40,6 +40,10 @@ class Table(ABC):
         """The values of a column of vertex names, in the form that is quickest to get."""
         return self.array(at)
 
+    def times(self, at: int) -> NDArray[Any]:
+        """The values of a column of times. NumPy's dates are in UTC."""
+        return self.array(at)
+
     def block(self, first: int) -> NDArray[Any]:
         """The columns from `first` on, as a matrix."""
         columns = [self.array(at) for at in range(first, self.width)]
@@ -98,6 +102,11 @@ class Pandas(Table):
             return self.array(at)
         codes, values = column.factorize(use_na_sentinel=False)
         return Coded(as_names(values), codes)
+
+    def times(self, at: int) -> NDArray[Any]:
+        values = self._columns[at].array
+        has_zone = values.dtype.kind == "M" and getattr(values.dtype, "tz", None) is not None
+        return np.asarray(values.tz_convert(None)) if has_zone else self.array(at)
 
     def block(self, first: int) -> NDArray[Any]:
         return np.asarray(self._frame.to_numpy()) if first == self.index else super().block(first)

@@ -49,7 +49,8 @@ def _encodable(text: str) -> str:
     return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 
 
-def _texts(values: list[Any]) -> list[str]:
+def as_texts(values: list[Any]) -> list[str]:
+    """The values as the cells of a file. One that is missing is empty."""
     is_plain = set(map(type, values)) <= {int, float}
     return list(map(str if is_plain else _text, values))
 
@@ -68,8 +69,8 @@ def decide(table: Table, options: ReadOptions) -> native.Verdict:
     )
     rows = min(SAMPLE_ROWS, max(8, _SAMPLE_CELLS // max(table.width, 1)))
     sample = Sample(
-        None if table.labels is None else _texts(table.labels),
-        [_texts(table.head(at, rows)) for at in range(table.width)],
+        None if table.labels is None else as_texts(table.labels),
+        [as_texts(table.head(at, rows)) for at in range(table.width)],
         table.height,
         table.index,
         table.pivoted,
@@ -112,9 +113,9 @@ def from_table(control: Control, table: Table, options: ReadOptions) -> Built:
     ):
         both = [edges.coded(sources), edges.coded(targets)]
         if options.bipartite:
-            [sources], [targets] = _of_one_type(both[:1]), _of_one_type(both[1:])
+            [sources], [targets] = of_one_type(both[:1]), of_one_type(both[1:])
         else:
-            sources, targets = _of_one_type(both)
+            sources, targets = of_one_type(both)
     built = edges.from_ends(control, (sources, targets), weights, options, origin)
     if verdict.guessed and weights is not None and origin.weight:
         zeros = np.flatnonzero(edges.as_floats(weights) == 0)
@@ -155,7 +156,7 @@ def _with_vertices(table: Table, verdict: native.Verdict, weights: Any) -> tuple
     return whole(np.where(alone, ids, sources)), whole(np.where(alone, ids, targets)), weights
 
 
-def _of_one_type(columns: list[Coded]) -> list[Coded]:
+def of_one_type(columns: list[Coded]) -> list[Coded]:
     """The ids as a file would give them, if a reader has made some of them numbers.
 
     One stray text makes pandas keep a whole column as text, so that ``"1"`` there and ``1`` in the
@@ -202,7 +203,7 @@ def _from_matrix(control: Control, table: Table, labelled: bool, options: ReadOp
         labelled and table.labels is not None and _text(table.labels[0]) not in ("", "Unnamed: 0")
     )
     places, renamed, messages = native.align(
-        _texts(down), _texts(across), options.bipartite, pivoted
+        as_texts(down), as_texts(across), options.bipartite, pivoted
     )
     for message in messages:
         warn(message)

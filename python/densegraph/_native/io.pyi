@@ -7,19 +7,39 @@ from .control import Control
 from .graph import Graph
 
 __all__ = [
+    "EventTable",
     "Loaded",
     "degrees",
     "equal",
     "from_rows",
     "is_symmetric",
     "number",
+    "parse_times",
     "read",
+    "read_events",
     "read_hypergraph",
     "read_points",
     "read_text",
     "undirected",
     "view",
 ]
+
+@final
+class EventTable:
+    @property
+    def sources(self) -> NDArray[np.int64] | list[str]: ...
+    @property
+    def targets(self) -> NDArray[np.int64] | list[str]: ...
+    @property
+    def headings(self) -> tuple[str, str]: ...
+    @property
+    def ends(self) -> NDArray[np.uint32]: ...
+    @property
+    def times(self) -> NDArray[np.float64]: ...
+    @property
+    def dated(self) -> bool: ...
+    @property
+    def warnings(self) -> list[str]: ...
 
 @final
 class Loaded:
@@ -41,6 +61,8 @@ class Loaded:
     def warnings(self) -> list[str]: ...
 
 def read(control: Control, path: str, options: object, sum_duplicates: bool) -> Loaded: ...
+def read_events(control: Control, path: str, options: object) -> EventTable: ...
+def parse_times(texts: list[str]) -> tuple[NDArray[np.float64], bool]: ...
 def read_hypergraph(
     control: Control, path: str, is_hmetis: bool | None, encoding: str | None
 ) -> tuple[

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, SupportsIndex, TypeAlias, TypeV
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from . import views
+from . import checks, views
 from .errors import InputError, warn
 from .naming import Naming
 
@@ -90,6 +90,10 @@ class Result:
     def _columns(self, limit: int | None = None) -> Columns:
         """The result's table, or its first `limit` rows."""
         return {name: np.array([getattr(self, name)])[:limit] for name in self._shown()}
+
+    def _evidence(self) -> Columns:
+        """The columns that ``explain=True`` adds to the table."""
+        raise InputError(f"explain is for groups, and this is a {type(self).__name__}")
 
     def to_frame(self) -> "pandas.DataFrame":
         """The result as a pandas frame, ready to be joined with other tables.
@@ -333,10 +337,11 @@ class ResultList(list[_R]):
         """False if a limit cut short the work on any of the results."""
         return all(getattr(one, "converged", True) for one in self)
 
-    def _columns(self) -> Columns:
+    def _columns(self, explain: bool = False) -> Columns:
         if not self:
             return {name: np.zeros(0, dtype=np.int64) for name in self._header}
-        tables, sizes = [one._columns() for one in self], [one._num_rows() for one in self]
+        tables = [one._columns() | (one._evidence() if explain else {}) for one in self]
+        sizes = [one._num_rows() for one in self]
         numbers = np.repeat(np.arange(len(self)), sizes)
         columns: Columns = {self[0]._noun: numbers, "size": np.array(sizes)[numbers]}
         for name in tables[0]:
@@ -346,14 +351,17 @@ class ResultList(list[_R]):
             columns[name] = np.concatenate(parts, dtype=object if mixed else None)
         return columns
 
-    def to_frame(self) -> "pandas.DataFrame":
+    def to_frame(self, *, explain: bool = False) -> "pandas.DataFrame":
         """All results as one pandas frame.
+
+        Args:
+            explain: For a list of groups, add each member's links, degree and log odds.
 
         Returns:
             The rows of each result's own frame, after two more columns: the result's place in the
             list (``"subgraph"``, ``"clique"`` or ``"match"``) and its ``"size"``.
         """
-        return views.frame(self._columns())
+        return views.frame(self._columns(checks.flag("explain", explain)))
 
     def _title(self) -> str:
         return f"{len(self)} result{'s' * (len(self) != 1)}"

@@ -22,6 +22,13 @@ def plain(values: NDArray[Any]) -> list[Any]:
     return entries
 
 
+def moment(time: Any) -> str:
+    """A number or a NumPy date as text, without the zeros at the end of a date."""
+    if isinstance(time, np.datetime64):
+        return str(np.datetime_as_string(time, "auto")).replace("T", " ")
+    return str(time)
+
+
 def shortened(text: str, width: int) -> str:
     """`text` on one line of at most `width` characters."""
     line = " ".join(text.splitlines())

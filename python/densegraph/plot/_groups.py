@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from .._graph import as_graph
 from .._runtime import checks, running
 from .._runtime.errors import InputError
-from .._runtime.results import Members, PerVertex, Result
+from .._runtime.results import Indices, Members, PerVertex, Result
 from . import _style as style
 from ._inputs import Scene, numbered
 from ._matrices import draw_block, draw_square
@@ -26,7 +26,8 @@ def groups(g: Any, found: Any, *, count: int = 6, ax: Axes | None = None) -> Axe
 
     One with up to 30 vertices is drawn as named dots and lines, and a larger one as its adjacency
     matrix. In a two-sided graph, the sides are two columns of dots, or the rows and the columns of
-    the matrix. The panels are the ``child_axes`` of the Axes that is returned.
+    the matrix. A group has its id in the title, and its score below that. The panels are
+    the ``child_axes`` of the Axes that is returned.
 
     Args:
         g: A `Graph`, or anything that `Graph` takes.
@@ -58,10 +59,13 @@ def groups(g: Any, found: Any, *, count: int = 6, ax: Axes | None = None) -> Axe
         ):
             row, column = divmod(number, across)
             block = scene.block(item)
-            parts = block or _by_side(scene, scene.members("found", item))
+            parts: tuple[Indices, ...] | None = block
+            if parts is None:
+                members = scene.members("found", item)
+                parts = scene.by_side(members) or (members,)
             as_matrix = max(map(len, parts)) > _MAX_DOTS
             # A matrix has its names outside its panel, and a drawing has them inside.
-            left, bottom, side = (0.2, 0.2, 0.7) if as_matrix else (0.04, 0.02, 0.88)
+            left, bottom, side = (0.2, 0.16, 0.7) if as_matrix else (0.07, 0.02, 0.84)
             corner = ((column + left) / across, (down - 1 - row + bottom) / down)
             panel = ax.inset_axes((*corner, side / across, side / down))
             # An inset takes its place only when it is drawn, but its size decides the fonts.
@@ -77,20 +81,13 @@ def groups(g: Any, found: Any, *, count: int = 6, ax: Axes | None = None) -> Axe
                 title = ", ".join(map(style.counted, map(len, parts), ("source", "target")))
                 title = title if block else f"{len(parts[0]):,} by {len(parts[1]):,} vertices"
             size = float(np.clip(style.width_in_points(panel) / 20, 5, 11))
-            panel.set_title(f"{_noun(item, noun)} {number}: {title}", size=size)
+            heading = f"{_noun(item, noun)} {getattr(item, 'id', number)}: {title}"
+            style.title(panel, heading, item, size)
     if total is not None and total > len(items):
         ax.set_xlabel(f"the first {len(items)} of {total:,}")
     if not items:
         ax.set_title("none were found")
     return ax
-
-
-def _by_side(scene: Scene, positions: Any) -> tuple[Any, ...]:
-    """The members on each side, if a two-sided graph has some on both, and otherwise all in one."""
-    first = positions < (scene.graph._rows.first_side or 0)
-    return (
-        (positions[first], positions[~first]) if first.any() and not first.all() else (positions,)
-    )
 
 
 def _first(scene: Scene, found: Any, count: int) -> tuple[list[Any], int | None, str]:

@@ -72,6 +72,13 @@ class Scene:
         sources = self.find("the block", block, block.sources, block.source_indices)
         return sources, self.find("the block", block, block.targets, block.target_indices)
 
+    def by_side(self, positions: Indices) -> tuple[Indices, Indices] | None:
+        """The vertices on each side, if a two-sided graph has some of them on both."""
+        sides = self.graph._sides(positions)
+        if sides is None or sides.all() or not sides.any():
+            return None
+        return positions[sides == 0], positions[sides == 1]
+
     def labels(self, labels: Any) -> Any:
         """A label for each vertex. Those that a result does not know get -1."""
         if not isinstance(labels, PerVertex):

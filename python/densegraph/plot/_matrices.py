@@ -24,7 +24,8 @@ _MAX_NAMES = 60
 def adjacency(g: Any, subgraph: Any, *, ax: Axes | None = None) -> Axes:
     """A subgraph's adjacency matrix, outlined, beside as many of its closest outside neighbours.
 
-    A matrix of up to 60 vertices has their names on its axes.
+    A matrix of up to 60 vertices has their names on its axes. A two-sided graph has side 0 down and
+    side 1 across. The score of a group or a block is written above it.
 
     Args:
         g: A `Graph`, or anything that `Graph` takes.
@@ -45,13 +46,16 @@ def adjacency(g: Any, subgraph: Any, *, ax: Axes | None = None) -> Axes:
     with running() as control:
         scene = Scene(g, as_graph(g, control), control)
         block = scene.block(subgraph)
+        if block is None:
+            positions = _positions(scene, subgraph)
+            block = scene.by_side(positions)
         if block is not None:
-            return draw_block(scene, *block, style.axes(ax), neighbors=True)
-        members, outside = scene.ranked(_positions(scene, subgraph))
+            return style.scored(draw_block(scene, *block, style.axes(ax), neighbors=True), subgraph)
+        members, outside = scene.ranked(positions)
         order = np.concatenate([members, outside[: len(members)]])
         ax = draw_square(scene, order, [len(members)], style.axes(ax))
     ax.set_xlabel(f"{len(members):,} members, then {len(order) - len(members):,} neighbours")
-    return ax
+    return style.scored(ax, subgraph)
 
 
 def _positions(scene: Scene, subgraph: Any) -> Indices:
@@ -82,6 +86,8 @@ def _positions(scene: Scene, subgraph: Any) -> Indices:
 def cluster_adjacency(g: Any, labels: Any, *, ax: Axes | None = None) -> Axes:
     """The adjacency matrix in order of cluster, each outlined. Vertices labelled -1 come last.
 
+    A two-sided graph has side 0 down and side 1 across.
+
     Args:
         g: A `Graph`, or anything that `Graph` takes.
         labels: A result with ``labels``, a mapping from names, or an array in the order of
@@ -101,8 +107,34 @@ def cluster_adjacency(g: Any, labels: Any, *, ax: Axes | None = None) -> Axes:
         scene = Scene(g, as_graph(g, control), control)
         groups, count = numbered(scene.labels(labels), scene.graph.num_vertices)
         order = np.argsort(np.where(groups < 0, count, groups), kind="stable")
-        ax = draw_square(scene, order, np.bincount(groups[groups >= 0]).tolist(), style.axes(ax))
-    ax.set_xlabel(f"vertices, in {style.counted(count, 'cluster')}")
+        sides = scene.by_side(order)
+        if sides is None:
+            sizes = np.bincount(groups[groups >= 0]).tolist()
+            ax = draw_square(scene, order, sizes, style.axes(ax))
+        else:
+            ax = _draw_sides(scene, *sides, groups, style.axes(ax))
+    what = "vertices" if sides is None else "side 1"
+    ax.set_xlabel(f"{what}, in {style.counted(count, 'cluster')}")
+    return ax
+
+
+def _draw_sides(scene: Scene, rows: Indices, columns: Indices, groups: Indices, ax: Axes) -> Axes:
+    """Draw side 0 down and side 1 across, each in order of `groups`, and outline those."""
+    height = min(len(rows), _SIDE)
+    count = height + min(len(columns), _SIDE)
+    cell = np.empty(scene.graph.num_vertices, dtype=np.uint32)
+    cell[rows] = _cells(len(rows))
+    cell[columns] = height + _cells(len(columns))
+    sums = scene.graph._rows.block_weights(scene.control, cell, count).reshape(count, count)
+    across = np.maximum(sums[:height, height:], sums[height:, :height].T)
+    _image(scene, across, rows, columns, ax, scale=True)
+    ax.set(aspect="auto", ylabel="side 0")
+    sizes = np.column_stack(
+        [np.bincount(groups[side] + 1, minlength=groups.max() + 2)[1:] for side in (columns, rows)]
+    )
+    for corner, size in zip(np.cumsum(sizes, axis=0) - sizes, sizes, strict=True):
+        if (size * _SIDE >= (len(columns), len(rows))).any():
+            ax.add_patch(Rectangle(tuple(corner), *size, fill=False, edgecolor=style.ACCENT))
     return ax
 
 

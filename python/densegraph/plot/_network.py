@@ -25,12 +25,14 @@ def network(g: Any, subgraph: Any, *, neighbors: int = 30, ax: Axes | None = Non
     """A set of vertices among its closest neighbours, as dots and lines, with names.
 
     Of a set with more than 60 members, those with the most weight inside it are drawn; `adjacency`
-    shows them all. Heavier edges are wider. Direction shows only in a block.
+    shows them all. Heavier edges are wider. Direction shows only in a block. The score of a group
+    or a block is written above it.
 
     Args:
         g: A `Graph`, or anything that `Graph` takes.
-        subgraph: A result that is one set of vertices, or their names. A block is drawn with its
-            sources on the left and its targets on the right, without neighbours.
+        subgraph: A result that is one set of vertices, or their names. A block, or a set in a
+            two-sided graph, has its sources on the left and its targets on the right, without
+            neighbours.
         neighbors: The most outside vertices to draw: those with the most weight to the set.
         ax: Where to draw; by default on a new figure.
 
@@ -47,14 +49,17 @@ def network(g: Any, subgraph: Any, *, neighbors: int = 30, ax: Axes | None = Non
     with running() as control:
         scene = Scene(g, as_graph(g, control), control)
         block = scene.block(subgraph)
+        if block is None:
+            positions = scene.members("subgraph", subgraph)
+            block = scene.by_side(positions)
         if block is not None:
-            return draw_columns(scene, *block, style.axes(ax, (7, 7)))
-        members, outside = scene.ranked(scene.members("subgraph", subgraph))
+            return style.scored(draw_columns(scene, *block, style.axes(ax, (7, 7))), subgraph)
+        members, outside = scene.ranked(positions)
         inner, outer = members[:MAX_MEMBERS], outside[:neighbors]
         ax = draw_rings(scene, inner, outer, style.axes(ax, (7, 7)), style.ACCENT)
     around = f", and {_share(len(outer), len(outside), 'neighbour')}" if len(outer) else ""
     ax.set_xlabel(_share(len(inner), len(members), "member") + around)
-    return ax
+    return style.scored(ax, subgraph)
 
 
 def _share(shown: int, total: int, noun: str) -> str:

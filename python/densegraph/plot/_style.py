@@ -53,6 +53,29 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
+def title(ax: Axes, heading: str, result: object, size: float = 11) -> None:
+    """Write a heading, and under it the score of a group or a block and any span of time."""
+    score = getattr(result, "score", None)
+    lines = [f"score {score:,.1f}"] if isinstance(score, float) else []
+    if hasattr(result, "synchrony"):
+        lines[0] += f", synchrony {result.synchrony:,.1f}"
+    if hasattr(result, "span"):
+        lines.append(" to ".join(map(views.moment, result.span)))
+    small = 0.85 * size
+    ax.set_title(heading, size=size, pad=6 + 1.25 * small * len(lines))
+    if lines:
+        place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+        look: dict[str, Any] = {"ha": "center", "va": "bottom", "color": "dimgray", "size": small}
+        ax.annotate("\n".join(lines), (0.5, 1), (0, 2), **place, **look)
+
+
+def scored(ax: Axes, result: object) -> Axes:
+    """`ax`, with the score of `result` above it if it has one."""
+    if hasattr(result, "score"):
+        title(ax, f"group {result.id}" if hasattr(result, "id") else "", result)
+    return ax
+
+
 def palette(count: int) -> Floats:
     """A colour for each cluster. None is grey, which marks the outliers."""
     if count > 18:

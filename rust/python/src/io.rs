@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
+use densegraph_core::Error;
 use densegraph_core::graph::EdgeList;
 use densegraph_core::io::{self as core, Column, Format, Names, Weight};
-use numpy::{IntoPyArray, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
 use pyo3::types::PyList;
 
 use crate::control::{Control, to_python};
@@ -124,6 +126,48 @@ fn read_points<'py>(
     Ok((table.values.into_pyarray(py), table.columns, table.skipped, names, table.warnings))
 }
 
+/// The fields of `EventTable`. In `ends`, sources and targets alternate.
+#[pyclass(frozen, get_all, module = "densegraph._native.io")]
+struct EventTable {
+    sources: Py<PyAny>,
+    targets: Py<PyAny>,
+    headings: (String, String),
+    ends: Py<PyArray1<u32>>,
+    times: Py<PyArray1<f64>>,
+    dated: bool,
+    warnings: Vec<String>,
+}
+
+/// The column of the times is given as the weight.
+#[pyfunction]
+fn read_events(
+    py: Python<'_>,
+    control: &Control,
+    path: PathBuf,
+    options: Options,
+) -> PyResult<EventTable> {
+    let options = options.into_core()?;
+    let table = control.run(py, |control| core::read_events(&path, &options, control))?;
+    let [sources, targets] = table.names;
+    Ok(EventTable {
+        sources: names_to_python(py, sources)?,
+        targets: names_to_python(py, targets)?,
+        headings: table.headings.into(),
+        ends: table.ends.into_flattened().into_pyarray(py).unbind(),
+        times: table.times.into_pyarray(py).unbind(),
+        dated: table.dated,
+        warnings: table.warnings,
+    })
+}
+
+/// The times that the texts stand for, and whether they are dates.
+#[pyfunction]
+fn parse_times(py: Python<'_>, texts: Vec<PyBackedStr>) -> PyResult<(Array<'_, f64>, bool)> {
+    let parsed = py.detach(|| core::Times::of(texts.iter().map(|text| &**text)));
+    let (times, dated) = parsed.map_err(|cause| to_python(Error::input(cause)))?;
+    Ok((times.into_pyarray(py), dated))
+}
+
 /// The size of each edge, the edges' vertices, their weights, the vertices' names, and warnings.
 #[pyfunction]
 #[allow(clippy::type_complexity)]
@@ -233,7 +277,7 @@ fn degrees<'py>(
 pub mod io {
     #[pymodule_export]
     use super::{
-        Loaded, degrees, equal, from_rows, is_symmetric, number, read, read_hypergraph,
-        read_points, read_text, undirected, view,
+        EventTable, Loaded, degrees, equal, from_rows, is_symmetric, number, parse_times, read,
+        read_events, read_hypergraph, read_points, read_text, undirected, view,
     };
 }

@@ -15,6 +15,7 @@ mod groups;
 mod hypergraph;
 mod intake;
 mod io;
+mod lockstep;
 mod matching;
 mod neighbors;
 mod regions;
@@ -44,6 +45,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
         wrap_pymodule!(groups::groups),
         wrap_pymodule!(hypergraph::hypergraph),
         wrap_pymodule!(io::io),
+        wrap_pymodule!(lockstep::lockstep),
         wrap_pymodule!(matching::matching),
         wrap_pymodule!(neighbors::neighbors),
         wrap_pymodule!(regions::regions),

@@ -1,5 +1,6 @@
 """Dense groups."""
 
-from .groups import Group, Groups, dense_groups
+from .results import Group, Groups
+from .search import dense_groups
 
 __all__ = ["Group", "Groups", "dense_groups"]

@@ -5,11 +5,12 @@
 //! stream in a few megabytes; the other formats are read whole. [`read`] collects a stream
 //! into a graph, and [`NameIndex`] turns an edge list's ids into positions.
 //!
-//! The parts, from the bottom: `bytes`, `types`, `table`, `formats`, `collect` and `store`. Each
+//! The parts, from the bottom: `bytes`, `types`, `table`, `formats`, `collect`, `events` and `store`. Each
 //! uses only those before it.
 
 mod bytes;
 mod collect;
+mod events;
 mod formats;
 mod ids;
 mod pieces;
@@ -20,8 +21,10 @@ mod table;
 mod types;
 
 pub use bytes::text::read_text;
+pub use bytes::times::Times;
 pub(crate) use collect::stray_text;
 pub use collect::{Loaded, gather, read};
+pub use events::{EventTable, read_events};
 pub use formats::cloud::PointTable;
 pub use formats::hypergraph::{Hyperedges, HypergraphFormat, read_hypergraph};
 pub(crate) use formats::matrix_market::repeated_entries;

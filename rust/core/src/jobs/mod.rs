@@ -9,6 +9,7 @@ pub mod dominant;
 pub mod fit;
 pub mod groups;
 pub mod hypergraph;
+pub mod lockstep;
 pub mod matching;
 pub mod neighbors;
 pub mod regions;

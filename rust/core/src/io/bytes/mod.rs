@@ -12,3 +12,4 @@ pub(super) mod numbered;
 pub(super) mod numbers;
 pub(super) mod source;
 pub(super) mod text;
+pub(super) mod times;

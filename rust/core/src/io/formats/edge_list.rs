@@ -82,8 +82,18 @@ impl Layout {
     }
 
     fn parse(&self, lines: &mut Lines) -> Parsed<Batch> {
-        let (mut batch, mut cells) = (Batch::new(self.columns.weight.is_some()), Vec::new());
-        let plain = self.plain().filter(|_| self.numbered);
+        self.parse_rows(lines, self.plain().filter(|_| self.numbered), |_| Ok(()))
+    }
+
+    /// Lines of the shape `plain` take the fast path. `also` gets the cells of each other edge.
+    pub(in crate::io) fn parse_rows(
+        &self,
+        lines: &mut Lines,
+        plain: Option<Plain>,
+        mut also: impl FnMut(&[Cell]) -> Parsed<()>,
+    ) -> Parsed<Batch> {
+        let mut batch = Batch::new(self.columns.weight.is_some());
+        let mut cells = Vec::new();
         loop {
             if let Some(plain) = plain {
                 plain.run(lines, |ends, weight| {
@@ -94,8 +104,11 @@ impl Layout {
             let before = lines.passed;
             let Some(line) = lines.next() else { return Ok(batch) };
             if !self.dialect.is_comment(line) {
+                let count = batch.len();
                 let split = self.dialect.split(line, &mut cells);
                 let added = split.and_then(|()| self.add(&cells, line, &mut batch));
+                let added =
+                    added.and_then(|()| if batch.len() > count { also(&cells) } else { Ok(()) });
                 added.inspect_err(|_| lines.passed = before + 1)?;
             }
         }

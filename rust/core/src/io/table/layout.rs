@@ -240,11 +240,13 @@ impl Layout {
     }
 }
 
-/// `Some(true)` if the first row holds the names by which the caller gives the ends.
+/// `Some(true)` if the first row holds the names by which the caller gives the ends or the weight.
 fn names_columns(rows: &[Row], options: &Options) -> Option<bool> {
     let first = rows.first()?.texts();
     let is_named = |column: &Column| matches!(column, Column::Name(name) if first.contains(name));
-    options.columns.as_ref()?.iter().all(is_named).then_some(true)
+    let names_ends = options.columns.as_ref().is_some_and(|ends| ends.iter().all(is_named));
+    let names_weight = matches!(&options.weight, Weight::Column(column) if is_named(column));
+    (names_ends || names_weight).then_some(true)
 }
 
 /// The two words of KONECT's first line, such as `% sym unweighted`.

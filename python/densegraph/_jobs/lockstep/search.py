@@ -1,0 +1,176 @@
+"""The search for sources that act on the same targets at the same times."""
+
+import datetime
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ..._graph import Graph
+from ..._graph.options import Column, ReadOptions
+from ..._io.events import Events, as_events
+from ..._native import lockstep as native
+from ..._runtime import limit_or_machine, running
+from ..._runtime.results import Indices
+from ..groups.earlier import Earlier, incidence
+from ..groups.search import Found, Options
+from .results import LockstepGroup, LockstepGroups
+from .windows import Timeline, Window
+
+
+def lockstep_groups(
+    events: Any,
+    count: int | None = None,
+    *,
+    time: Column,
+    window: str | float | datetime.timedelta | np.timedelta64,
+    columns: Iterable[Column] | None = None,
+    min_density: float | None = None,
+    min_size: int = 3,
+    discount_hubs: bool = False,
+    overlap: bool = False,
+    start: Any = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    seed: int | None = 0,
+    threads: int | None = None,
+    progress: bool | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
+) -> LockstepGroups:
+    """Find sources that act on the same targets at the same times, such as a ring of reviewers.
+
+    The events of each target are cut into bursts that last at most `window`, and `dense_groups`
+    runs on the graph of sources and bursts. So people who merely share a taste form no group. Each
+    target may have its own time.
+
+    Args:
+        events: A table with a row for each event: a pandas, Polars or pyarrow frame, a list of
+            rows, or the path of a file of text, Parquet or Excel. Weights are not read.
+        count: Return the first so many groups. If fewer stand out, the list is filled with groups
+            that chance could explain.
+        time: The column of the times, by name or by number from 1. It holds numbers or dates.
+        window: How close in time the events on one target must be: a text such as ``"7D"``,
+            ``"12h"`` or ``"30min"``, a ``timedelta``, or a number in the unit of the times. Under a
+            window with a unit, numbers are seconds, or the thousandths, millionths or billionths
+            of a Unix time if they are that large.
+        columns: The source and target columns, if the table does not show them.
+        min_density: The least share of a group's pairs of a source and a burst that are events.
+        min_size: The fewest members of a group, on both sides together.
+        discount_hubs: Count events for less if they are in a burst far larger than the group's.
+        overlap: Let a source be in several groups, as in `dense_groups`.
+        start: An earlier result, its frame or its file, as in `dense_groups`.
+        delimiter: What separates the columns of a file, as in `read`.
+        decimal: The decimal mark of a file.
+        header: Whether the first row of a file names its columns.
+        encoding: The code page of a file that is not UTF-8 or UTF-16.
+        seed: The seed of the random choices, or `None` for a fresh one.
+        threads: The number of threads; by default all cores.
+        progress: Whether to show a bar; by default only on a terminal.
+        time_limit: Seconds after which the groups found so far are returned.
+        memory_limit: The most memory that the job may add, such as ``"2GiB"``.
+
+    Returns:
+        The groups, from the highest synchrony down, each with its span of time. Sources are on
+        side 0 and targets on side 1.
+
+    Raises:
+        InputError: If an event lacks an end or a time, or a time cannot be read.
+
+    Examples:
+        >>> import pandas as pd
+        >>> rng = np.random.default_rng(0)
+        >>> usual = rng.integers([500, 100, 365], size=(3000, 3))
+        >>> ring = [(user, item, 200 + user % 3) for user in range(8) for item in range(4)]
+        >>> events = pd.DataFrame([*usual, *ring], columns=["user", "item", "day"])
+        >>> (group,) = dg.lockstep_groups(events, time="day", window=3)
+        >>> group.sources.tolist(), group.targets.tolist(), group.span
+        ([0, 1, 2, 3, 4, 5, 6, 7], [0, 1, 2, 3], (200, 202))
+
+    References:
+        Alex Beutel, Wanhong Xu, Venkatesan Guruswami, Christopher Palow and Christos Faloutsos,
+        "CopyCatch: Stopping Group Attacks by Spotting Lockstep Behavior in Social Networks",
+        WWW 2013.
+    """
+    memory_limit = limit_or_machine(memory_limit)
+    with running(
+        threads=threads, progress=progress, time_limit=time_limit, memory_limit=memory_limit
+    ) as control:
+        options = Options.checked(
+            count, min_density, min_size, discount_hubs, overlap, seed, control
+        )
+        length = Window.of(window)
+        reading = ReadOptions(
+            columns=columns, delimiter=delimiter, decimal=decimal, header=header, encoding=encoding
+        )
+        table = as_events(control, events, time, reading)
+        graph = table.graph
+        line = Timeline.of(table.times, table.dated, length)
+        earlier = None if start is None else Earlier.of(start, graph)
+
+        control.expect(4 * len(line.times))
+        control = control.holding(graph._rows.heap_bytes + table.ends.nbytes + line.times.nbytes)
+        ends = table.ends.ravel()
+        bursts = native.Bursts(control, table.num_sources, ends, line.times, line.window)
+        # The source or the target that each vertex of the graph of bursts stands for.
+        owners = np.concatenate([np.arange(table.num_sources), bursts.targets()])
+        control = control.holding(bursts.heap_bytes + owners.nbytes)
+        rows = bursts.graph(control)
+        control = control.holding(rows.heap_bytes)
+        starts = [] if earlier is None else _in_bursts(earlier, table, Graph._wrap(rows), owners)
+
+        # The groups that stand out are ranked by time, so `count` must not cut them by score.
+        found, converged = options._replace(count=None).search(control, rows, starts)
+        if options.count is not None and len(found) < options.count and converged:
+            found, converged = options.search(control, rows, starts)
+        timings = bursts.timings(control, [one.indices.tolist() for one in found])
+
+    firsts, lasts, synchronies = np.reshape(timings, (-1, 3)).T
+    spans = line.shown(np.concatenate([firsts, lasts]))
+    found = [_by_target(one, owners) for one in found]
+    ranked = np.argsort(-synchronies, kind="stable").tolist()
+    kept = [at for at in ranked if found[at].size >= options.min_size][: options.count]
+    ids = list(range(len(kept)))
+    next_id = None
+    if earlier is not None:
+        ids, next_id = earlier.inherited([found[at].indices for at in kept], graph.num_vertices)
+    groups = tuple(
+        LockstepGroup(
+            vertices=graph._named(found[at].indices)[0],
+            **found[at]._asdict(),
+            converged=converged,
+            id=number,
+            start=spans[at],
+            end=spans[len(found) + at],
+            synchrony=float(synchronies[at]),
+            _source=graph,
+        )
+        for number, at in zip(ids, kept, strict=True)
+    )
+    return LockstepGroups(groups, converged, graph.num_vertices, next_id, _source=graph)
+
+
+def _by_target(found: Found, owners: Indices) -> Found:
+    """A group of sources and bursts, with the bursts of each target as one member."""
+    indices, firsts = np.unique(owners[found.indices], return_index=True)
+    return found._replace(
+        indices=indices,
+        size=len(indices),
+        links=np.add.reduceat(found.links, firsts),
+        degrees=np.add.reduceat(found.degrees, firsts),
+        log_odds=np.maximum.reduceat(found.log_odds, firsts),
+    )
+
+
+def _in_bursts(earlier: Earlier, table: Events, bursts: Graph, owners: Indices) -> list[Indices]:
+    """Each earlier group as its sources, and the bursts of its targets that hold two of those."""
+    sources = [members[members < table.num_sources] for members in earlier.sets]
+    counts: Any = incidence(sources, bursts.num_vertices) @ bursts.to_scipy()
+    sets = []
+    for row, (own, members) in enumerate(zip(sources, earlier.sets, strict=True)):
+        span = slice(*counts.indptr[row : row + 2])
+        shared = np.sort(counts.indices[span][counts.data[span] >= 2])
+        sets.append(np.concatenate([own, shared[np.isin(owners[shared], members)]]))
+    return sets
