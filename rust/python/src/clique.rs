@@ -136,7 +136,7 @@ impl Enumerator {
         };
         control.run(py, |control| {
             let family = Family::new(graph.get(control)?, control)?;
-            Ok(Self(Mutex::new(core::Enumerator::new(family, listing, seed, control))))
+            Ok(Self(Mutex::new(core::Enumerator::new(family, listing, seed, control)?)))
         })
     }
 

@@ -46,11 +46,7 @@ fn match_points<'py>(
     let (a, b) = ((a.0.as_slice()?, a.1.as_slice()?), (b.0.as_slice()?, b.1.as_slice()?));
     let core::PointMatch { members, upper_bound, chance, mirror, pose } =
         control.run(py, |control| {
-            core::match_points(
-                &core::Pairs::new(a, b, dim, tolerance, control.isa())?,
-                seed,
-                control,
-            )
+            core::match_points(&core::Pairs::new(a, b, dim, tolerance, control)?, seed, control)
         })?;
     let pose = [pose.rotation, pose.translation, pose.residuals].map(|part| part.into_pyarray(py));
     Ok((members.into_pyarray(py), upper_bound, chance, mirror, pose))

@@ -8,11 +8,13 @@
 //!
 //! Whatever takes a `Control` fails at the deadline, as `Control::proceed` does.
 
+use std::sync::{Mutex, PoisonError};
+
 use rayon::prelude::*;
 
 use super::peel;
 use super::prune::{degrees_within, prune};
-use crate::graph::{Lists, rows_mut};
+use crate::graph::{Lists, Local, rows_mut};
 use crate::kernel::bits::{self, BitMatrix};
 use crate::runtime::meter::Meter;
 use crate::toolkit::Buckets;
@@ -29,6 +31,8 @@ pub struct Peeled {
     first: usize,
     /// The later neighbours of each vertex, by its depth.
     copy: Option<Lists>,
+    /// The workspaces that no thread is using.
+    locals: Mutex<Vec<Local>>,
 }
 
 impl Peeled {
@@ -50,7 +54,8 @@ impl Peeled {
             room[..count].iter().for_each(|&later| queue.lower(later));
             8 * row.len()
         })?;
-        let mut peeled = Self { graph: graph.clone(), queue, first: 0, copy: None };
+        let mut peeled =
+            Self { graph: graph.clone(), queue, first: 0, copy: None, locals: Mutex::default() };
         peeled.narrow(size);
         Ok(peeled)
     }
@@ -177,6 +182,17 @@ impl Peeled {
     /// The memory of the copied neighbours.
     pub fn copied_bytes(&self) -> u64 {
         self.copy.as_ref().map_or(0, Lists::heap_bytes)
+    }
+
+    /// Lends `work` a workspace for the subgraphs around roots. If none is idle, it makes one with
+    /// `Local::new(ids)`, so there are as many as threads at most.
+    pub fn with_local<T>(&self, ids: usize, work: impl FnOnce(&mut Local) -> T) -> T {
+        let idle = || self.locals.lock().unwrap_or_else(PoisonError::into_inner);
+        let spare = idle().pop();
+        let mut local = spare.unwrap_or_else(|| Local::new(ids));
+        let result = work(&mut local);
+        idle().push(local);
+        result
     }
 
     /// The adjacency matrix of the last `count` vertices, numbered by depth.

@@ -4,9 +4,10 @@ use std::collections::HashSet;
 
 use super::Status;
 use super::degrees::Degrees;
-use super::dynamics::{Dynamic, Extractor};
+use super::dynamics::{self, Dynamic, Extractor};
 use super::greedy::{common_neighbors, from_hubs};
 use super::maximal::{Census, Descending, Stream};
+use super::memory;
 use super::pool::{Goal, Pool};
 use super::solver::{Plan, solve};
 use super::tuning::{
@@ -26,6 +27,8 @@ pub struct Family {
     mutual: Graph,
     /// The arcs turned round, if the graph is directed.
     reversed: Option<Graph>,
+    /// The memory of the graphs that were made for it.
+    bytes: u64,
 }
 
 /// Distinct cliques of a family, largest first.
@@ -42,11 +45,18 @@ impl Family {
     pub fn new(graph: &Graph, control: &Control) -> Result<Self> {
         let arcs = graph.unweighted();
         if !arcs.is_directed() {
-            return Ok(Self { mutual: arcs.clone(), arcs, reversed: None });
+            return Ok(Self { mutual: arcs.clone(), arcs, reversed: None, bytes: 0 });
         }
         let n = arcs.num_vertices();
+        let bytes = 2 * arcs.bytes_for(n, arcs.num_arcs());
+        if !control.fits(bytes) {
+            control
+                .require(bytes + bytes_to_list(n, arcs.num_arcs()), "finding directed cliques")?;
+        }
         let reversed = reversed(&arcs, 0, control)?;
         let mut rows = Lists::default();
+        rows.offsets.reserve_exact(n);
+        rows.items.reserve_exact(arcs.num_arcs() as usize);
         for vertex in 0..n as u32 {
             control.check()?;
             let mut both = arcs.neighbors(vertex).to_vec();
@@ -56,7 +66,7 @@ impl Family {
         // SAFETY: each row is part of a clean row, and holds the arcs whose reverse exists too.
         let mutual =
             unsafe { Graph::from_clean_rows(rows.offsets, rows.items, None::<Vec<f64>>, false) };
-        Ok(Self { arcs, mutual, reversed: Some(reversed) })
+        Ok(Self { arcs, mutual, reversed: Some(reversed), bytes })
     }
 
     /// Whether a maximal clique of the mutual graph belongs to the family.
@@ -67,7 +77,12 @@ impl Family {
     /// The `count` largest cliques, or the best found by the deadline. With `exact`, most of the
     /// work stays on the proof.
     pub fn top(&self, count: usize, exact: bool, seed: u64, control: &Control) -> Result<Top> {
-        self.search(count, &HashSet::new(), Plan { exact, ..Plan::new(seed) }, control)
+        self.search(
+            count,
+            &HashSet::new(),
+            Plan { exact, ..Plan::new(seed) },
+            &control.holding(self.bytes),
+        )
     }
 
     fn search(
@@ -79,7 +94,8 @@ impl Family {
     ) -> Result<Top> {
         let counts = |clique: &[u32]| !known.contains(clique) && self.holds(clique);
         let goal = Goal { graph: &self.mutual, weights: &Weights::UNIT, filter: Some(&counts) };
-        let (mut pool, mut first) = (Pool::new(count), Pool::new(1));
+        let mut pool = Pool::new(count);
+        let mut first = Pool::new(1);
         let degrees = Degrees::new(&self.mutual, control);
         from_hubs(goal, &degrees, &mut first, control);
         pool.offer_if(first.best().0, first.best().1.to_vec(), counts);
@@ -99,6 +115,11 @@ pub enum Listing {
     Game(Dynamic),
 }
 
+/// Enough memory for an `Enumerator` to give the first cliques of a graph with these numbers.
+pub fn bytes_to_list(vertices: usize, arcs: u64) -> u64 {
+    Stream::bytes_for(vertices) + memory::enough(vertices, arcs, FIRST_BATCH)
+}
+
 /// Lists every clique of a family once, the large ones early.
 ///
 /// There are three sources. The game is the replicator dynamic of `dynamics::extract`, and runs for
@@ -115,9 +136,10 @@ pub struct Enumerator {
     /// The work that the census may take before any clique is known.
     pub(super) head_start: u64,
     descending: Option<Descending>,
-    /// The cliques that the game and the solver found, and the size of the smallest.
+    /// The cliques that the game and the solver found, and the size of the smallest, and their memory.
     known: HashSet<Vec<u32>>,
     least_known: usize,
+    known_bytes: u64,
     /// The cliques that are queued for the caller. Those before `served` have been returned.
     waiting: Lists,
     served: usize,
@@ -128,14 +150,21 @@ pub struct Enumerator {
 }
 
 impl Enumerator {
-    pub fn new(family: Family, listing: Listing, seed: u64, control: &Control) -> Self {
-        let (n, arcs) = (family.mutual.num_vertices() as u64, family.mutual.num_arcs());
+    pub fn new(family: Family, listing: Listing, seed: u64, control: &Control) -> Result<Self> {
+        let n = family.mutual.num_vertices();
+        let arcs = family.mutual.num_arcs();
+        let control = &control.holding(family.bytes);
+        // The game takes less for each vertex than the census and the solver, which run together.
+        if !control.fits(Stream::bytes_for(n) + memory::BYTES_PER_VERTEX * n as u64) {
+            control.require(bytes_to_list(n, arcs), "listing the cliques")?;
+        }
+        let playing = control.alone().holding(dynamics::BYTES_PER_VERTEX * n as u64);
         let dynamic = match listing {
             Listing::Game(dynamic) => Some(dynamic),
-            Listing::Auto if n * n / GAME_DENSITY <= arcs => Some(Dynamic::Linear),
+            Listing::Auto if (n as u64).pow(2) / GAME_DENSITY <= arcs => Some(Dynamic::Linear),
             _ => None,
         };
-        let game = |dynamic| Extractor::new(&family.arcs, dynamic, seed, &control.alone());
+        let game = |dynamic| Extractor::new(&family.arcs, dynamic, seed, &playing);
         let mut enumerator = Self {
             extractor: dynamic.filter(|_| n > 0).map(game),
             family,
@@ -146,6 +175,7 @@ impl Enumerator {
             descending: None,
             known: HashSet::new(),
             least_known: usize::MAX,
+            known_bytes: 0,
             waiting: Lists::default(),
             served: 0,
             exhausted: n == 0,
@@ -155,18 +185,20 @@ impl Enumerator {
         if dynamic.is_some() {
             enumerator.upper_bound(control);
         }
-        enumerator
+        Ok(enumerator)
     }
 
     /// A size that no clique exceeds.
     pub fn upper_bound(&mut self, control: &Control) -> usize {
-        let (graph, control) = (&self.family.mutual, &control.alone());
+        let graph = &self.family.mutual;
+        let control = &control.alone();
         *self.upper_bound.get_or_insert_with(|| Degrees::new(graph, control).size_bound(control))
     }
 
     /// Queues a clique from the game or the solver.
     fn note(&mut self, clique: Vec<u32>) {
         self.least_known = self.least_known.min(clique.len());
+        self.known_bytes += 2 * memory::for_clique(clique.len());
         self.waiting.push(clique.iter().copied());
         self.known.insert(clique);
     }
@@ -174,9 +206,10 @@ impl Enumerator {
     /// Queues one new clique from the game, or ends the game.
     fn play(&mut self, control: &Control) -> Result<()> {
         let enough = matches!(self.listing, Listing::Auto) && self.known.len() >= GAME_CLIQUES;
+        let state = dynamics::BYTES_PER_VERTEX * self.family.arcs.num_vertices() as u64;
         if let Some(extractor) = self.extractor.as_mut().filter(|_| !enough) {
             for _ in 0..STALL {
-                let clique = extractor.extract(&self.family.mutual, control)?;
+                let clique = extractor.extract(&self.family.mutual, &control.holding(state))?;
                 if self.family.holds(&clique) && !self.known.contains(&clique) {
                     extractor.suppressed.push(clique.clone());
                     self.note(clique);
@@ -196,6 +229,10 @@ impl Enumerator {
     fn count(&mut self, control: &Control) -> Result<bool> {
         let graph = &self.family.mutual;
         let allowance = self.head_start + CENSUS_PER_CLIQUE * self.known.len() as u64;
+        // What the census copies and keeps only saves time, so it leaves room for the solver.
+        let n = graph.num_vertices();
+        let spare = control.holding(Stream::bytes_for(n)).memory_left().unwrap_or(0);
+        let control = &control.holding(memory::enough(n, graph.num_arcs(), FIRST_BATCH).min(spare));
         // A listing takes at least about this much work for each arc.
         if self.census.is_none() && allowance >= 30 * graph.num_arcs() {
             let stream = Stream::new(graph, 1, &[], control)?;
@@ -214,6 +251,7 @@ impl Enumerator {
     /// Queues the largest cliques that are not known, as far as the solver can tell.
     fn search(&mut self, control: &Control) -> Result<()> {
         let count = self.known.len().max(FIRST_BATCH);
+        let control = &control.holding(self.census.as_ref().map_or(0, Census::heap_bytes));
         let mut effort =
             50 * MILLISECOND + 100 * self.family.mutual.num_arcs() + 20_000 * count as u64;
         while self.waiting.count() == 0 && !self.exhausted && !control.halted() {
@@ -235,7 +273,7 @@ impl Enumerator {
     /// Up to `count` cliques that have not been returned before, and fewer if more would take
     /// work. There are none only at the end or at the deadline.
     pub fn next_few(&mut self, count: usize, control: &Control) -> Result<Lists> {
-        let (control, mut few) = (&control.alone(), Lists::default());
+        let mut few = Lists::default();
         self.family.arcs.confirm(control)?;
         loop {
             while self.served < self.waiting.count() && few.count() < count.min(HANDFUL) {
@@ -250,7 +288,9 @@ impl Enumerator {
                 return Ok(few);
             }
             control.check()?;
-            (self.waiting, self.served) = (Lists::default(), 0);
+            self.waiting = Lists::default();
+            self.served = 0;
+            let control = &control.alone().holding(self.family.bytes + self.known_bytes);
             if self.extractor.is_some() {
                 self.play(control)?;
             } else if let Some(descending) = &mut self.descending {
@@ -268,10 +308,16 @@ impl Enumerator {
     /// The next `count` cliques, largest first.
     pub fn take(&mut self, count: usize, control: &Control) -> Result<Top> {
         let mut cliques: Vec<Vec<u32>> = Vec::new();
+        let mut bytes = 0;
         while cliques.len() < count && (cliques.is_empty() || !control.expired()) {
-            let few = self.next_few(count - cliques.len(), control)?;
+            let few = self.next_few(count - cliques.len(), &control.holding(bytes))?;
             if few.count() == 0 {
                 break;
+            }
+            bytes += few.iter().map(|clique| memory::for_clique(clique.len())).sum::<u64>();
+            if !control.fits(bytes) {
+                let all = memory::for_pool(count, self.upper_bound(control));
+                control.require(all, &format!("keeping {count} cliques"))?;
             }
             cliques.extend(few.iter().map(<[u32]>::to_vec));
             control.report("extracting cliques", cliques.len() as u64, count as u64);

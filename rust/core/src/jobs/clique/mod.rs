@@ -11,6 +11,7 @@ mod dynamics;
 mod enumerate;
 mod greedy;
 mod maximal;
+mod memory;
 mod partition;
 mod pool;
 mod roots;
@@ -25,7 +26,7 @@ mod weights;
 
 pub use around::{maximum_containing, missing_edge};
 pub use dynamics::{Dynamic, Method, by_dynamics};
-pub use enumerate::{Enumerator, Family, Listing, Top};
+pub use enumerate::{Enumerator, Family, Listing, Top, bytes_to_list};
 pub use maximal::{BySize, Listed, Stream, largest_sizes, maximal_cliques};
 pub use solver::{Settings, maximum, quick};
 

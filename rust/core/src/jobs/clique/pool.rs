@@ -19,7 +19,7 @@ pub struct Goal<'a> {
 
 /// The heaviest distinct cliques so far, up to a number.
 pub struct Pool {
-    capacity: usize,
+    pub capacity: usize,
     floor: Weight,
     cliques: BTreeSet<(Reverse<Weight>, Vec<u32>)>,
 }
@@ -38,6 +38,11 @@ impl Pool {
     #[inline(always)]
     pub fn floor(&self) -> Weight {
         self.floor
+    }
+
+    /// The number of vertices of each clique.
+    pub fn sizes(&self) -> impl Iterator<Item = usize> {
+        self.cliques.iter().map(|(_, clique)| clique.len())
     }
 
     pub fn best(&self) -> (Weight, &[u32]) {

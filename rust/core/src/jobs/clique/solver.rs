@@ -7,10 +7,11 @@
 
 use super::degrees::Degrees;
 use super::greedy::{complete, from_hubs, from_valleys};
+use super::memory;
 use super::partition::Partition;
 use super::pool::{Goal, Pool};
 use super::roots::{self, Root, dive};
-use super::search::{Proof, lanes_for};
+use super::search::Proof;
 use super::tiny::settle;
 use super::tuning::{
     FIRST_PARTITION, LANE_MEMORY, LARGE, PARTITION_GAIN, PARTITION_SHARE, SMALL, rounds,
@@ -22,9 +23,6 @@ use crate::graph::peel::Peeled;
 use crate::kernel::bits::BitMatrix;
 use crate::runtime::meter::{MILLISECOND, Meter};
 use crate::{Control, Graph, Result};
-
-/// The memory for each vertex: 12 bytes for the order, 4 for the colours and 16 for the roots.
-const BYTES_PER_VERTEX: u64 = 32;
 
 #[derive(Clone, Copy, Default)]
 pub struct Settings<'a> {
@@ -56,15 +54,11 @@ impl Plan {
 pub fn maximum(graph: &Graph, settings: Settings, control: &Control) -> Result<Solution> {
     let extra = settings.vertex_weights.map_or(0, |weights| 8 * weights.len() as u64);
     let control = &control.holding(extra);
-    require_state(graph, control)?;
+    require_state(graph, 1, control)?;
     let weights = settings.vertex_weights.map_or(Ok(Weights::UNIT), |w| Weights::new(graph, w))?;
     let target = settings.target.map_or(Weight::MAX, |target| weights.to_units(target));
-    best(
-        graph,
-        &weights,
-        Plan { target, exact: settings.exact, ..Plan::new(settings.seed) },
-        control,
-    )
+    let plan = Plan { target, exact: settings.exact, ..Plan::new(settings.seed) };
+    best(graph, &weights, plan, control)
 }
 
 /// A large maximal clique and a bound, for the work of a few passes over the edges. It is the
@@ -94,11 +88,14 @@ fn best(graph: &Graph, weights: &Weights, plan: Plan, control: &Control) -> Resu
     Ok(Solution { vertices, upper_bound: weights.to_value(bound), status, iterations: 0 })
 }
 
-/// Checks that the state of each vertex fits, and returns a control that holds it.
-fn require_state(graph: &Graph, control: &Control) -> Result<Control> {
-    let bytes = BYTES_PER_VERTEX * graph.num_vertices() as u64;
-    control.require(bytes, "the clique search")?;
-    Ok(control.holding(bytes))
+/// Checks that the state of each vertex fits, for a search for `count` cliques. Returns its bytes.
+fn require_state(graph: &Graph, count: usize, control: &Control) -> Result<u64> {
+    let bytes = memory::BYTES_PER_VERTEX * graph.num_vertices() as u64;
+    if !control.fits(bytes) {
+        let enough = memory::enough(graph.num_vertices(), graph.num_arcs(), count);
+        control.require(enough, "the clique search")?;
+    }
+    Ok(bytes)
 }
 
 /// Fills `pool`. Returns a bound on the weight of every clique that counts, and why it stopped.
@@ -109,7 +106,7 @@ pub(super) fn solve(
     plan: Plan,
     control: &Control,
 ) -> Result<(Weight, Status)> {
-    let control = &require_state(goal.graph, control)?;
+    let control = &control.holding(require_state(goal.graph, pool.capacity, control)?);
     let size = (degrees.max() + 1).min(goal.graph.num_vertices());
     let mut run = Run { goal, degrees, plan, pool, bound: goal.weights.most(size) };
     if goal.filter.is_none() {
@@ -129,19 +126,6 @@ pub(super) fn solve(
         }
     };
     Ok((run.bound.max(run.pool.best().0), status))
-}
-
-/// Whether a bit matrix of all that is left is small, or no larger than its adjacency lists.
-fn is_dense(peeled: &Peeled) -> bool {
-    let count = peeled.vertices().len();
-    count <= SMALL || BitMatrix::bytes_for(count) <= 8 * peeled.num_edges()
-}
-
-/// The memory that the lanes, the matrix and the walkers can take.
-fn working_memory(peeled: &Peeled) -> u64 {
-    let count = if is_dense(peeled) { peeled.vertices().len() } else { SMALL };
-    let walkers = Walkers::bytes_for(peeled, count);
-    lanes_for(peeled.size_bound()).1 + BitMatrix::bytes_for(count) + walkers
 }
 
 /// The part of the graph that is left to search.
@@ -190,10 +174,17 @@ impl<'a> Run<'a> {
         }
         let Some(mut peeled) = self.peel(self.size_to_beat(), control)? else { return Ok(None) };
         control.report("pruning", 0, 0);
-        let bytes = working_memory(&peeled);
-        let dense = is_dense(&peeled);
+        let bytes = memory::for_core(&peeled);
+        let kept = filter.map_or(0, |_| memory::for_pool(self.pool.capacity, peeled.size_bound()));
+        let enough = bytes.saturating_add(kept);
+        let dense = memory::is_dense(peeled.vertices().len(), peeled.num_edges());
         if !dense || filter.is_some() {
-            peeled.copy_rows(&control.holding(bytes))?;
+            // The copy only saves time, so it leaves room for the cliques if they can fit at all.
+            peeled.copy_rows(&control.holding(if control.fits(enough) {
+                enough
+            } else {
+                bytes
+            }))?;
         }
         if !dense && filter.is_none() {
             dive(&peeled, weights, self.pool, control)?;
@@ -207,7 +198,9 @@ impl<'a> Run<'a> {
         if self.verdict().is_some() {
             return Ok(None);
         }
-        control.require(bytes, "the search of the graph's core")?;
+        if !control.fits(bytes) {
+            control.require(enough, "the search of the graph's core")?;
+        }
         let count = peeled.vertices().len();
         let matrix =
             (dense || count <= SMALL).then(|| peeled.matrix(count, control)).transpose()?;
@@ -235,6 +228,7 @@ impl<'a> Run<'a> {
         let control = &control.holding(core.bytes);
         let peeled = &core.peeled;
         let matrix = core.matrix.as_ref();
+        let size = peeled.size_bound();
         let mut search = Proof::new(self.goal, peeled, matrix, core.roots, control);
         // Easy graphs are done before walkers would have paid for their setup.
         let walked = matrix.map_or(SMALL, BitMatrix::num_rows) as u64;
@@ -243,19 +237,20 @@ impl<'a> Run<'a> {
         // A list of cliques is never complete before each root's rows have been read.
         let reading = if self.goal.filter.is_some() { 12 * peeled.num_edges() } else { 0 };
         let patience = rounds::BEFORE_WALKS + if is_sparse { setup } else { reading };
-        let (mut walkers, mut elapsed) = (None, 0);
+        let mut walkers = None;
+        let mut elapsed = 0;
         let seed = self.plan.seed.wrapping_add(crate::runtime::random::mix(control.rank() as u64));
         // A partition is a colouring of the whole matrix. If a good one turns up, a second search
         // starts from its colours and takes most of the work.
         let colourable = matrix.filter(|_| self.goal.weights.are_equal());
-        let (mut inheriting, mut next_partition) = (None::<(Partition, Proof)>, FIRST_PARTITION);
+        let mut inheriting: Option<(Partition, Proof)> = None;
+        let mut next_partition = FIRST_PARTITION;
         loop {
             if let Some(matrix) = colourable.filter(|_| elapsed >= next_partition) {
                 next_partition = elapsed.saturating_mul(8);
-                let (work, former) = (elapsed / PARTITION_SHARE, inheriting.as_ref().map(|i| &i.0));
-                let partition = control
-                    .by_deadline(|| self.partition(matrix, work, former, control))?
-                    .flatten();
+                let former = inheriting.as_ref().map(|(partition, _)| partition);
+                let look = || self.partition(matrix, elapsed / PARTITION_SHARE, former, control);
+                let partition = control.by_deadline(look)?.flatten();
                 // The ranks split the roots of a search, so they start one together or not at all.
                 let agreed =
                     control.everywhere(partition.is_some() && control.fits(LANE_MEMORY))?;
@@ -272,6 +267,9 @@ impl<'a> Run<'a> {
                 walkers = control.by_deadline(start)?;
             }
             let work = (elapsed / 4).clamp(rounds::SHORTEST, rounds::LONGEST);
+            if self.goal.filter.is_some() {
+                self.require_round(work, size, control)?;
+            }
             let leading = inheriting.as_ref().map_or(&search, |(_, search)| search);
             let (finished, left) = leading.progress(self.pool.floor());
             control.report("searching", finished, finished + left);
@@ -280,7 +278,8 @@ impl<'a> Run<'a> {
                 Some(_) => work * self.proof_share(elapsed, projected, matrix.is_some()) / 16,
                 None => work,
             };
-            let (walking, pool) = (if left == 0 { work } else { work - proving }, &*self.pool);
+            let walking = if left == 0 { work } else { work - proving };
+            let pool = &*self.pool;
             let plain = if inheriting.is_some() { proving / 8 } else { proving };
             let second = inheriting.as_mut().map(|(_, search)| search);
             let (walked, (inherited, searched)) = rayon::join(
@@ -300,13 +299,14 @@ impl<'a> Run<'a> {
             self.pool.share(control)?;
             let second = inheriting.as_ref().map_or(Weight::MAX, |(_, search)| search.open_bound());
             let own = [search.open_bound(), second, self.bound, Weight::from(control.expired())];
-            let (mut open, mut expired) = ([0; 2], false);
-            for &[first, second, bound, late] in control.concat(&[own])?.iter() {
-                open = [open[0].max(first), open[1].max(second)];
-                (self.bound, expired) = (self.bound.min(bound), expired || late != 0);
-            }
-            self.bound = self.bound.min(open[0]).min(open[1]);
-            let (best, weights) = (self.pool.best().0, self.goal.weights);
+            let all = control.concat(&[own])?;
+            // A search is as open as its most open rank, and the bound of each rank holds for all.
+            let highest = |at: usize| all.iter().map(|values| values[at]).fold(0, Weight::max);
+            self.bound =
+                all.iter().map(|values| values[2]).fold(highest(0).min(highest(1)), Weight::min);
+            let expired = highest(3) != 0;
+            let best = self.pool.best().0;
+            let weights = self.goal.weights;
             control.report_best(weights.to_value(best), weights.to_value(self.bound.max(best)));
             let spent = (elapsed >= self.plan.effort).then_some(Status::IterationLimit);
             if let Some(status) = self.verdict().or(expired.then_some(Status::TimeLimit)).or(spent)
@@ -314,6 +314,17 @@ impl<'a> Run<'a> {
                 return Ok(status);
             }
         }
+    }
+
+    /// Checks that the pool fits, together with what a round of `work` can add to it.
+    fn require_round(&self, work: u64, size: usize, control: &Control) -> Result<()> {
+        let count = self.pool.capacity;
+        let enough = memory::for_pool(count, size);
+        let kept = || self.pool.sizes().map(memory::for_clique).sum::<u64>();
+        if control.fits(enough) || control.fits(kept() + memory::for_round(work, count, size)) {
+            return Ok(());
+        }
+        control.require(enough, &format!("keeping {count} cliques"))
     }
 
     /// How many sixteenths of a round go to branch and bound, and not to local search. `projected`
@@ -348,7 +359,8 @@ impl<'a> Run<'a> {
         former: Option<&Partition>,
         control: &Control,
     ) -> Result<Option<Partition>> {
-        let (floor, meter) = (self.pool.floor() as usize, &mut Meter::unlimited(control));
+        let floor = self.pool.floor() as usize;
+        let meter = &mut Meter::unlimited(control);
         let Some(found) = Partition::by_independent_sets(matrix, work, meter)? else {
             return Ok(None);
         };

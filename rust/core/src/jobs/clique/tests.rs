@@ -95,7 +95,7 @@ proptest! {
         prop_assert!(top.cliques.iter().map(Vec::len).eq(sizes.iter().copied().take(count)));
         prop_assert!(top.cliques.iter().all(|clique| all.contains(clique)));
 
-        let mut enumerator = Enumerator::new(family, Listing::Auto, 0, &control);
+        let mut enumerator = Enumerator::new(family, Listing::Auto, 0, &control).unwrap();
         let mut cliques = enumerator.take(usize::MAX, &control).unwrap().cliques;
         cliques.sort();
         prop_assert_eq!(cliques, all);
@@ -173,10 +173,22 @@ fn cliques_that_do_not_fit_at_once_come_in_bands_of_falling_size() {
 }
 
 #[test]
+fn tasks_that_are_split_inside_a_root_list_no_clique_that_can_grow() {
+    let graph = Graph::random(70, 0.8, false, 1);
+    let control = Control::default();
+    let all = maximal_cliques(Stream::new(&graph, 1, &[], &control).unwrap(), &control).unwrap();
+    let set = |ids: &[u32]| ids.iter().fold(0u128, |set, id| set | 1 << id);
+    let rows: Vec<u128> = (0..70).map(|vertex| set(graph.neighbors(vertex))).collect();
+    let common = |clique: &[u32]| clique.iter().fold(!0, |all, &v| all & rows[v as usize]);
+    assert!(all.cliques.count() > 100_000);
+    assert!(all.cliques.iter().all(|clique| common(clique) == 0));
+}
+
+#[test]
 fn the_iterator_passes_from_the_solver_to_the_listing_without_a_repeat() {
     let (graph, control) = (Graph::random(42, 0.6, false, 1), Control::default());
     let family = Family::new(&graph, &control).unwrap();
-    let mut enumerator = Enumerator::new(family, Listing::Exact, 0, &control);
+    let mut enumerator = Enumerator::new(family, Listing::Exact, 0, &control).unwrap();
     enumerator.head_start = 0;
     let mut cliques = enumerator.next_few(usize::MAX, &control).unwrap();
     assert_eq!(cliques.count(), tuning::FIRST_BATCH);

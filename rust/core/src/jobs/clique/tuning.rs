@@ -32,6 +32,10 @@ pub const MAX_LANES: u64 = 64;
 /// There are fewer lanes, down to two, if they could take more memory than this. Not tuned.
 pub const LANE_MEMORY: u64 = 64 << 20;
 
+/// On a graph of up to this many vertices, each thread marks a root's neighbours in a byte for each
+/// vertex. On a larger one it uses a hash table, which is slower and takes no such memory. Not tuned.
+pub const MARKED: usize = 1 << 19;
+
 /// The bound uses lists of conflicts (pairs that are not joined) in place of bit rows if a vertex
 /// has on average at most this many conflicts for each word of a row. That is about where a step on
 /// lists costs as much as one on bits. Not tuned.

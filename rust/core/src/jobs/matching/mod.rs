@@ -24,14 +24,16 @@ use rayon::prelude::*;
 pub use subtrees::largest_match;
 pub use trees::association_graph;
 
-use crate::kernel::Sweep;
+use crate::graph::rows_mut;
+use crate::jobs::clique::bytes_to_list;
 use crate::{Control, Error, Graph, Result};
 
 /// The most arcs of such a graph. Their targets take 4 GiB.
 const MAX_ARCS: u64 = 1 << 30;
 
 /// Builds a graph of `n` vertices, where `row(vertex, out)` appends the neighbours of a vertex. If
-/// the graph is too large, the error ends with `advice`. It fails as soon as `stop` does.
+/// the graph is too large, the error ends with `advice`. It fails as soon as `stop` does. A refusal
+/// for memory names a limit that has room for the search of the graph too.
 fn from_rows(
     n: usize,
     advice: &str,
@@ -39,7 +41,8 @@ fn from_rows(
     stop: fn(&Control) -> Result<()>,
     row: &(dyn Fn(usize, &mut Vec<u32>) + Sync),
 ) -> Result<Graph> {
-    let (mut offsets, arcs) = (vec![0; n + 1], AtomicU64::new(0));
+    let mut offsets = vec![0; n + 1];
+    let arcs = AtomicU64::new(0);
     let progress = control.counter("comparing pairs", 2 * n);
     let list = |vertex: usize, neighbors: &mut Vec<u32>| {
         neighbors.clear();
@@ -60,17 +63,16 @@ fn from_rows(
         Ok(())
     })?;
     (0..n).for_each(|vertex| offsets[vertex + 1] += offsets[vertex]);
+    let bytes = 8 * n as u64 + 4 * offsets[n];
+    if !control.fits(bytes + 16 * n as u64) {
+        control
+            .require(bytes + bytes_to_list(n, offsets[n]), "the graph of the pairs that agree")?;
+    }
     let mut targets = vec![0; offsets[n] as usize];
-    let start = |vertex: usize| offsets[vertex] as usize;
-    Sweep::new(&offsets, &control.alone()).run_own(&mut targets, start, control, |rows, out| {
-        let (first, mut neighbors) = (start(rows.start), Vec::new());
-        for vertex in rows {
-            if list(vertex, &mut neighbors).is_ok() {
-                out[start(vertex) - first..][..neighbors.len()].copy_from_slice(&neighbors);
-            }
-        }
+    let rows: Vec<_> = rows_mut(&mut targets, &offsets).collect();
+    rows.into_par_iter().enumerate().try_for_each_init(Vec::new, |neighbors, (vertex, row)| {
+        list(vertex, neighbors).map(|()| row.copy_from_slice(neighbors))
     })?;
-    stop(control)?;
     // SAFETY: `list` gives the other ends of a symmetric relation, in increasing order.
     Ok(unsafe { Graph::from_clean_rows(offsets, targets, None::<Vec<f64>>, false) })
 }

@@ -7,11 +7,12 @@
 //! In up to three dimensions, blocks of pairs are tested in single precision, once with a slightly
 //! wider tolerance and once with a narrower one. Only the pairs in between are tested exactly.
 
+use super::tuning::MAX_NEIGHBORS;
 use crate::graph::check_count;
 use crate::kernel::Isa;
-use crate::kernel::bits::ones_in;
+use crate::kernel::bits::{BitMatrix, ones_in};
 use crate::kernel::distances::equally_far;
-use crate::{Error, Result};
+use crate::{Control, Error, Result};
 
 /// The ends of all pairs in one of the sets: a row number for each, and its coordinates.
 pub type Ends<'a> = (&'a [u32], &'a [f64]);
@@ -39,12 +40,15 @@ pub struct Blocks {
 }
 
 impl Pairs {
-    pub fn new(a: Ends, b: Ends, dim: usize, tolerance: f64, isa: Isa) -> Result<Self> {
+    pub fn new(a: Ends, b: Ends, dim: usize, tolerance: f64, control: &Control) -> Result<Self> {
         let n = a.0.len();
         if dim == 0 || b.0.len() != n || a.1.len() != n * dim || b.1.len() != n * dim {
             return Err(Error::input("the two ends of the pairs differ in number"));
         }
         check_count(n, "pairs")?;
+        if !control.fits(Self::bytes_for(n, dim)) {
+            Self::require_all(n, dim, control)?;
+        }
         let largest = a.1.iter().chain(b.1).fold(1e-200, |most: f64, x| most.max(x.abs()));
         let scale = 2f64.powi(200 - largest.log2() as i32);
         let mut records = Vec::with_capacity(n * (2 * dim + 2));
@@ -57,12 +61,34 @@ impl Pairs {
         // No two scaled distances differ by as much as 2^220, so capping the tolerance there
         // changes no answer.
         let tolerance = (tolerance * scale).min(2f64.powi(220));
-        let mut pairs =
-            Self { dim, records, rough: Vec::new(), limits: [0.0; 2], isa, scale, tolerance };
+        let mut pairs = Self {
+            dim,
+            records,
+            rough: Vec::new(),
+            limits: [0.0; 2],
+            isa: control.isa(),
+            scale,
+            tolerance,
+        };
         if dim <= 3 && n > 0 {
             pairs.roughen();
         }
         Ok(pairs)
+    }
+
+    /// The memory that matching `n` pairs takes without the matrices of the screening: the records,
+    /// 64 bytes a pair for lists, and a packed copy for each thread and one for all.
+    pub(super) fn bytes_for(n: usize, dim: usize) -> u64 {
+        let record = 16 * (dim + 1);
+        let packed = 16 + if dim <= 3 { 32 } else { record };
+        (n * (record + 32 + 64 + packed * (rayon::current_num_threads() + 1))) as u64
+    }
+
+    /// Fails unless there is room for that and for the largest matrices.
+    pub(super) fn require_all(n: usize, dim: usize, control: &Control) -> Result<()> {
+        let matrix = BitMatrix::bytes_for(n.min(MAX_NEIGHBORS));
+        let matrices = 2 * matrix * rayon::current_num_threads() as u64;
+        control.require(Self::bytes_for(n, dim) + matrices, "comparing these pairs")
     }
 
     /// Each set is shifted to its first point, and scaled so that no coordinate is above 2^20. Then

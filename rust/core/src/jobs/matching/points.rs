@@ -29,7 +29,9 @@ pub fn match_points(pairs: &Pairs, seed: u64, control: &Control) -> Result<Point
     let mut screen = Screen::new(pairs);
     control.by_deadline(|| screen.run(pairs, control))?;
     let Screen { mut best, mut survivors } = screen;
-    let (mut upper_bound, mut mirrored) = (survivors.len(), None);
+    let control = &control.holding(Pairs::bytes_for(pairs.count(), pairs.dim));
+    let mut upper_bound = survivors.len();
+    let mut mirrored = None;
     for attempt in 0..MAX_MIRRORS {
         if survivors.len() <= best.len() {
             break;
@@ -37,7 +39,8 @@ pub fn match_points(pairs: &Pairs, seed: u64, control: &Control) -> Result<Point
         let Some(graph) = control.by_deadline(|| agreement(pairs, &survivors, control))? else {
             break;
         };
-        let found = maximum(&graph, Settings { seed, ..Settings::default() }, control)?;
+        let settings = Settings { seed, ..Settings::default() };
+        let found = maximum(&graph, settings, &control.holding(graph.heap_bytes()))?;
         if attempt == 0 {
             upper_bound = upper_bound.min(found.upper_bound as usize);
         }

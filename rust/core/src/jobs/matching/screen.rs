@@ -112,7 +112,8 @@ impl Room {
         self.around.clear();
         pairs.list_nearly_agreeing(root, all, &mut self.around);
         // A larger match needs this many of the neighbours.
-        let (needed, count) = (screen.best.len(), self.around.len());
+        let needed = screen.best.len();
+        let count = self.around.len();
         if count < needed {
             return Ok(Verdict::default());
         }
@@ -130,6 +131,11 @@ impl Room {
         let count = self.around.len();
         if count > MAX_NEIGHBORS {
             return Ok(Verdict { open: true, crowd: self.around.clone(), larger: Vec::new() });
+        }
+        // The stack of `branch` can grow as large as the matrix.
+        let matrices = 2 * BitMatrix::bytes_for(count) * rayon::current_num_threads() as u64;
+        if !control.fits(Pairs::bytes_for(pairs.count(), pairs.dim) + matrices) {
+            Pairs::require_all(pairs.count(), pairs.dim, control)?;
         }
         let mut meter = Meter::unlimited(control);
         self.matrix.reset(count, count);

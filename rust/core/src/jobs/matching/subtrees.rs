@@ -14,6 +14,7 @@ pub fn largest_match(a: &[u32], b: &[u32], control: &Control) -> Result<Vec<(u32
         Lists::grouped(parents.len(), parents.iter().copied().zip(0u32..).skip(1), control)
     };
     let (below_a, below_b) = (children(a)?, children(b)?);
+    control.require(4 * (a.len() * b.len()) as u64, "matching these trees")?;
     let at = |(u, w): (u32, u32)| u as usize * b.len() + w as usize;
     let assigned = |sizes: &[i32], (u, w): (u32, u32)| {
         let (left, right) = (below_a.get(u as usize), below_b.get(w as usize));

@@ -56,7 +56,7 @@ proptest! {
         };
         let rows: [Vec<u32>; 2] = <(Vec<u32>, Vec<u32>)>::from_iter(listed.iter().copied()).into();
         let ends = [0, 1].map(|side| Vec::from_iter(rows[side].iter().flat_map(|&row| point(side, row))));
-        let pairs = Pairs::new((&rows[0], &ends[0]), (&rows[1], &ends[1]), dim, tolerance, control.isa()).unwrap();
+        let pairs = Pairs::new((&rows[0], &ends[0]), (&rows[1], &ends[1]), dim, tolerance, control).unwrap();
         let joined = |u: u32, v: u32| {
             let [(u0, v0), (u1, v1)] = [0, 1].map(|side| (rows[side][u as usize], rows[side][v as usize]));
             let length = |side, u, v| {

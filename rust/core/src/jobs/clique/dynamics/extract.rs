@@ -6,13 +6,12 @@
 
 use rand::RngExt;
 
-use super::payoffs::{Dynamic, SharedPayoff, Shifted, Suppressed, adjacency};
+use super::payoffs::{Dynamic, Shifted, Suppressed, adjacency};
 use crate::jobs::clique::greedy::complete;
 use crate::jobs::clique::tuning::EXTRACTION_ITERATIONS;
-use crate::kernel::bits::BitColumns;
 use crate::replicator::{Payoff, Replicator, Settings};
 use crate::runtime::meter::Meter;
-use crate::runtime::random::{Generator, stream};
+use crate::runtime::random::stream;
 use crate::toolkit::sorted::intersect;
 use crate::{Control, Graph, Result};
 
@@ -21,34 +20,6 @@ use crate::{Control, Graph, Result};
 pub fn normalize(x: &mut [f64]) {
     let total: f64 = x.iter().sum();
     x.iter_mut().for_each(|mass| *mass = (*mass / total + 1.0) - 1.0);
-}
-
-/// The masses after a few iterations from a random point. `payoff` must refuse restriction.
-fn short_run(
-    payoff: impl Payoff,
-    dynamic: Dynamic,
-    generator: &mut Generator,
-    control: &Control,
-) -> Result<Vec<f64>> {
-    let draw = |_| 1.0 - generator.random::<f64>();
-    let mut x: Vec<f64> = (0..payoff.num_strategies()).map(draw).collect();
-    normalize(&mut x);
-    let mut replicator = Replicator::starting_at(Shifted::new(payoff, 0.5, dynamic), x);
-    let settings =
-        Settings { tol: 0.0, max_iterations: EXTRACTION_ITERATIONS, ..Settings::default() };
-    replicator.converge(&settings, control)?;
-    Ok(replicator.x().to_vec())
-}
-
-/// As `short_run`, on a bit matrix of `n` rows. All masses are 0 if the work was cancelled.
-pub fn random_start_masses(
-    matrix: &BitColumns,
-    n: usize,
-    generator: &mut Generator,
-    control: &Control,
-) -> Vec<f64> {
-    let masses = short_run(SharedPayoff(matrix, n), Dynamic::Linear, generator, control);
-    masses.unwrap_or_else(|_| vec![0.0; n])
 }
 
 /// The New-Best-In heuristic: always add the candidate that has the most mass on itself and its
@@ -111,8 +82,16 @@ impl Extractor {
     pub fn extract(&mut self, graph: &Graph, control: &Control) -> Result<Vec<u32>> {
         let game = Suppressed { inner: &mut *self.payoff, cliques: &self.suppressed };
         let mut generator = stream(self.seed, self.extractions);
-        let masses = short_run(game, self.dynamic, &mut generator, control)?;
+        let draw = |_| 1.0 - generator.random::<f64>();
+        let mut x: Vec<f64> = (0..game.num_strategies()).map(draw).collect();
+        normalize(&mut x);
+        let mut replicator = Replicator::starting_at(Shifted::new(game, 0.5, self.dynamic), x);
+        let settings =
+            Settings { tol: 0.0, max_iterations: EXTRACTION_ITERATIONS, ..Settings::default() };
+        replicator.converge(&settings, control)?;
+        let masses = replicator.x()[..graph.num_vertices()].to_vec();
+        drop(replicator);
         self.extractions += 1;
-        Ok(new_best_in(graph, &masses[..graph.num_vertices()], control))
+        Ok(new_best_in(graph, &masses, control))
     }
 }

@@ -7,7 +7,7 @@
 mod extract;
 mod payoffs;
 
-pub(super) use extract::{Extractor, random_start_masses};
+pub(super) use extract::Extractor;
 use extract::{new_best_in, normalize};
 pub use payoffs::Dynamic;
 use payoffs::{Shifted, adjacency};
@@ -24,7 +24,7 @@ use crate::{Control, Graph, Result};
 
 /// The memory for each vertex: 20 bytes for the replicator, 8 for its projection, and the payoff.
 /// Reading off the clique takes less.
-const BYTES_PER_VERTEX: u64 = 28 + SparsePayoff::BYTES_PER_VERTEX;
+pub const BYTES_PER_VERTEX: u64 = 28 + SparsePayoff::BYTES_PER_VERTEX;
 
 #[derive(Clone, Debug)]
 pub enum Method {

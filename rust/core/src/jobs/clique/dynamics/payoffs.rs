@@ -49,20 +49,6 @@ impl Payoff for DensePayoff {
     }
 }
 
-/// A bit matrix that others read too, and so is never restricted.
-pub struct SharedPayoff<'a>(pub &'a BitColumns, pub usize);
-
-impl Payoff for SharedPayoff<'_> {
-    fn num_strategies(&self) -> usize {
-        self.1
-    }
-
-    fn apply(&mut self, x: &[f64], out: &mut [f64], control: &Control) -> Result<()> {
-        self.0.multiply(x, out, control.isa());
-        Ok(())
-    }
-}
-
 /// The rule by which a strategy grows.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Dynamic {

@@ -14,7 +14,7 @@ mod problem;
 mod sizes;
 mod task;
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 pub(super) use descending::Descending;
 use problem::Source;
@@ -24,9 +24,10 @@ use task::Task;
 
 use super::around::Around;
 use super::degrees::Degrees;
+use super::memory;
 use super::tuning::{EDGES_PER_TASK, KEPT_BYTES, LISTING_SLICE, LISTING_TASKS};
+use crate::graph::Lists;
 use crate::graph::peel::Peeled;
-use crate::graph::{Lists, Local};
 use crate::runtime::meter::Meter;
 use crate::{Control, Error, Graph, Result};
 
@@ -51,7 +52,6 @@ pub struct Stream {
     tasks: Vec<Task>,
     /// Whether the vertices that every clique must hold are a maximal clique yet to be returned.
     bare: bool,
-    locals: Arc<Mutex<Vec<Local>>>,
     /// The memory that it holds, and the work so far.
     bytes: u64,
     pub(super) spent: u64,
@@ -69,9 +69,9 @@ impl Stream {
         let around = (!containing.is_empty()).then(|| Around::new(graph, containing, control));
         let around = around.transpose()?.map(Arc::new);
         let graph = around.as_ref().map_or(graph, |around| &around.graph);
-        let (n, least) = (graph.num_vertices(), min_size.saturating_sub(containing.len()));
-        let threads = rayon::current_num_threads().min(LISTING_TASKS) as u64;
-        let mut bytes = (BYTES_PER_VERTEX + 4 * threads) * n as u64;
+        let n = graph.num_vertices();
+        let least = min_size.saturating_sub(containing.len());
+        let mut bytes = Self::bytes_for(n);
         bytes += around.as_ref().map_or(0, |around| around.heap_bytes());
         control.require(bytes, "listing the maximal cliques")?;
         let prepare = || {
@@ -90,11 +90,15 @@ impl Stream {
                 .as_ref()
                 .map_or(vec![Task::new(0..0)], |source| first_tasks(&source.peeled)),
             wanted: Wanted { least, most: usize::MAX },
-            locals: Arc::default(),
             spent: 0,
             source,
             around,
         })
+    }
+
+    /// The memory that a stream on this many vertices cannot do without.
+    pub(super) fn bytes_for(vertices: usize) -> u64 {
+        BYTES_PER_VERTEX * vertices as u64 + memory::for_marks(vertices)
     }
 
     /// From now on, cliques of more than `size` vertices are only counted.
@@ -118,14 +122,14 @@ impl Stream {
         let source = self.source.as_deref().filter(|_| !self.is_done() && !control.expired());
         let Some(source) = source else { return Ok(None) };
         source.peeled.graph.confirm(control)?;
-        let (roots, n) = (source.peeled.vertices().len(), source.peeled.graph.num_vertices());
-        let spares = || self.locals.lock().unwrap_or_else(PoisonError::into_inner);
+        let peeled = &source.peeled;
+        let roots = peeled.vertices().len();
         let run = |task: &mut Task| {
-            let local = spares().pop();
-            let mut local = local.unwrap_or_else(|| Local::new(n));
-            let (mut found, mut meter) = (BySize::default(), Meter::new(control, LISTING_SLICE));
-            task.run(source, self.wanted, &mut local, &mut found, &mut meter);
-            spares().push(local);
+            let mut found = BySize::default();
+            let mut meter = Meter::new(control, LISTING_SLICE);
+            peeled.with_local(peeled.graph.num_vertices(), |local| {
+                task.run(source, self.wanted, local, &mut found, &mut meter)
+            });
             if self.bare {
                 found.add(0, self.wanted, |_| {});
             }
@@ -136,7 +140,8 @@ impl Stream {
         };
         let (parts, spent): (Vec<_>, Vec<u64>) =
             self.tasks.par_iter_mut().with_max_len(1).map(run).unzip();
-        (self.bare, self.spent) = (false, self.spent + spent.iter().sum::<u64>());
+        self.bare = false;
+        self.spent += spent.iter().sum::<u64>();
         self.tasks.retain(|task| task.roots_left() > 0);
         for at in 0..self.tasks.len() {
             if self.tasks.len() < LISTING_TASKS
@@ -199,6 +204,10 @@ impl Census {
         Ok(true)
     }
 
+    pub fn heap_bytes(&self) -> u64 {
+        self.stream.bytes + self.kept_bytes
+    }
+
     pub fn is_done(&self) -> bool {
         self.stream.is_done()
     }
@@ -238,7 +247,7 @@ pub fn maximal_cliques(stream: Stream, control: &Control) -> Result<Listed> {
     let mut census = Census::new(stream);
     while census.advance(control)? {
         let (count, bytes) = (census.tally.total(), census.tally.bytes_as_lists(0..usize::MAX));
-        if !control.fits(census.stream.bytes + census.kept_bytes + bytes) {
+        if !control.fits(census.heap_bytes() + bytes) {
             let room = control.memory_left().unwrap_or(0) as f64 / f64::from(1 << 20);
             return Err(Error::Memory(format!(
                 "the maximal cliques do not fit in the {room:.1} MiB that the memory limit leaves: \

@@ -105,8 +105,14 @@ impl Lane {
         (self.problem, self.nodes, self.height, self.path) = (Some(problem), vec![node], 1, path);
     }
 
-    pub fn run(&mut self, source: Source, roots: &[Root], pool: &mut Pool, meter: &mut Meter) {
-        let mut local = Local::new(0);
+    pub fn run(
+        &mut self,
+        source: Source,
+        roots: &[Root],
+        pool: &mut Pool,
+        local: &mut Local,
+        meter: &mut Meter,
+    ) {
         while meter.running() {
             if let Some(problem) = self.problem.clone() {
                 match problem.matrix.words() {
@@ -123,7 +129,7 @@ impl Lane {
             }
             let open = roots.get(self.next_root).filter(|root| root.bound > pool.floor());
             let Some(&root) = open else { return };
-            let Ok(built) = source.problem(root, pool.floor(), &mut local, meter) else { return };
+            let Ok(built) = source.problem(root, pool.floor(), local, meter) else { return };
             self.next_root = self.next_root.saturating_add(self.stride);
             let Some(problem) = built else {
                 self.finished += 1;

@@ -21,7 +21,7 @@ pub use sparse::{SparseColouring, conflicts};
 use super::partition::Partition;
 use super::pool::{Goal, Pool};
 use super::roots::Root;
-use super::tuning::{LANE_MEMORY, MAX_LANES};
+use super::tuning::{LANE_MEMORY, MARKED, MAX_LANES};
 use super::weights::Weight;
 use crate::Control;
 use crate::graph::peel::Peeled;
@@ -47,6 +47,11 @@ pub fn lanes_for(size: usize) -> (usize, u64) {
     let each = 4 * BitMatrix::bytes_for(size) + 256 * size as u64 + 1024;
     let lanes = (LANE_MEMORY / each).clamp(2, MAX_LANES);
     (lanes as usize, lanes * each)
+}
+
+/// The bytes that each thread's `Local` spends on marks.
+pub fn marked_ids(peeled: &Peeled) -> usize {
+    Some(peeled.graph.num_vertices()).filter(|&n| n <= MARKED).unwrap_or(0)
 }
 
 impl<'a> Proof<'a> {
@@ -110,12 +115,16 @@ impl<'a> Proof<'a> {
     pub fn round(&mut self, work: u64, pool: &Pool, control: &Control) -> Vec<Pool> {
         self.balance(pool.floor());
         let source = Source { colours: &self.colours, ..self.source };
-        let (roots, share) = (&self.roots, work / self.lanes.len() as u64);
+        let share = work / self.lanes.len() as u64;
+        let ids = marked_ids(source.peeled);
         let run = |lane: &mut Lane| {
             // A lane that overran its share sits out until the others have caught up.
             let budget = (share + 1).saturating_sub(lane.debt);
-            let (mut found, mut meter) = (pool.branch(), Meter::new(control, budget));
-            lane.run(source, roots, &mut found, &mut meter);
+            let mut found = pool.branch();
+            let mut meter = Meter::new(control, budget);
+            source.peeled.with_local(ids, |local| {
+                lane.run(source, &self.roots, &mut found, local, &mut meter)
+            });
             lane.debt = (lane.debt + meter.spent).saturating_sub(share + 1);
             (found, meter.spent)
         };

@@ -58,7 +58,8 @@ impl Source<'_> {
         local: &mut Local,
         meter: &mut Meter,
     ) -> Result<Option<Problem>> {
-        let (peeled, weights) = (self.peeled, self.goal.weights);
+        let peeled = self.peeled;
+        let weights = self.goal.weights;
         let room = floor - weights.of(root.vertex);
         let size = weights.size_to_beat(room);
         let mut members = Vec::new();
@@ -101,8 +102,13 @@ impl Source<'_> {
                     return Ok(order);
                 }
                 if weights.are_equal() && size > 0 {
-                    let (mut left, mut colouring) = (set.clone(), Colouring::default());
-                    meter.spend(colouring.cover::<0>(matrix.flat(), None, room, &mut left));
+                    let mut left = set.clone();
+                    meter.spend(Colouring::default().cover::<0>(
+                        matrix.flat(),
+                        None,
+                        room,
+                        &mut left,
+                    ));
                     if bits::is_empty(&left) {
                         return Ok(Vec::new());
                     }
@@ -129,7 +135,8 @@ impl Source<'_> {
         let plain = weights.are_equal() && self.goal.filter.is_none() && classes.is_empty();
         let missing = || order.len() * order.len() - order.len() - bits::count(sorted.flat());
         let few = plain && words > 2 && missing() <= CONFLICTS_PER_WORD * words * order.len();
-        let (weights, conflicts) = (weights.gather(&vertices), few.then(|| conflicts(&sorted)));
+        let weights = weights.gather(&vertices);
+        let conflicts = few.then(|| conflicts(&sorted));
         Ok(Some(Problem { root, vertices, matrix: sorted, weights, classes, conflicts }))
     }
 
@@ -202,6 +209,9 @@ fn flip_for(matrix: &BitMatrix, set: &[u64]) -> u64 {
 }
 
 /// The vertices of `set`, each of the least degree among those up to it.
+///
+/// It finds each by a vectorised minimum, and in a dense set updates only those that are not joined
+/// to it. With `Buckets` in its place, proofs on DIMACS graphs took up to 1.5 times as long.
 #[inline(always)]
 fn smallest_last(matrix: &BitMatrix, set: &[u64], meter: &mut Meter) -> Result<Vec<usize>> {
     let (flip, mut left) = (flip_for(matrix, set), set.to_vec());

@@ -18,10 +18,11 @@ use tabu::Tabu;
 
 use super::greedy::common_neighbors;
 use super::pool::{Goal, Pool};
-use super::tuning::{KICK_ODDS, PAIR_WALKERS, TABU_PATIENCE, shares};
+use super::tuning::spectral::MAX_VERTICES;
+use super::tuning::{KICK_ODDS, LISTED_CONFLICTS, PAIR_WALKERS, TABU_PATIENCE, shares};
 use super::weights::Weight;
 use crate::graph::peel::Peeled;
-use crate::kernel::bits::{self, BitColumns, BitMatrix};
+use crate::kernel::bits::{self, BitMatrix};
 use crate::runtime::meter::Meter;
 use crate::runtime::random::stream;
 use crate::{Control, Result};
@@ -33,8 +34,6 @@ struct Arena<'a> {
     weights: Option<Vec<Weight>>,
     /// The pairs that are not joined.
     conflicts: BitMatrix,
-    /// The adjacency matrix, for products.
-    columns: BitColumns,
     /// The most vertices of a clique that one vertex can be in conflict with.
     most_conflicts: usize,
 }
@@ -103,12 +102,23 @@ pub struct Walkers<'a> {
 }
 
 impl<'a> Walkers<'a> {
-    /// The most memory that walkers on the last `count` vertices take.
-    pub fn bytes_for(peeled: &Peeled, count: usize) -> u64 {
-        let arcs: usize =
-            (0..count).map(|depth| 2 * peeled.num_later(peeled.at_depth(depth))).sum();
-        let pairs = Conflicts::bytes_for(count, arcs, PAIR_WALKERS).unwrap_or(0);
-        3 * BitMatrix::bytes_for(count) + 1024 * count as u64 + pairs + Spectral::bytes_for(count)
+    /// The most memory that walkers on `n` vertices and `arcs` take, with their adjacency matrix.
+    pub fn bytes_for(n: usize, arcs: usize) -> u64 {
+        Self::bytes(
+            n,
+            Conflicts::count(n, arcs).unwrap_or(0),
+            if n <= MAX_VERTICES { n } else { 0 },
+        )
+    }
+
+    /// The same for any part of such a graph.
+    pub fn most_bytes(n: usize, arcs: u64) -> u64 {
+        Self::bytes(n, LISTED_CONFLICTS.min(arcs as usize).min(n * n / 2), n.min(MAX_VERTICES))
+    }
+
+    fn bytes(n: usize, conflicts: usize, filtered: usize) -> u64 {
+        let own = 1024 * n + conflicts * (2 + 4 * PAIR_WALKERS) + 2 * filtered * filtered;
+        2 * BitMatrix::bytes_for(n) + BitMatrix::bytes_for(filtered) + own as u64
     }
 
     /// Walkers on `matrix`, or without one on the last `count` vertices. It fails at the deadline.
@@ -132,30 +142,27 @@ impl<'a> Walkers<'a> {
             weights: goal.weights.gather(&vertices),
             vertices,
             conflicts: matrix.complement(),
-            columns: BitColumns::new(n, |at, row| {
-                row.copy_from_slice(&matrix.row(at)[..row.len()])
-            }),
             most_conflicts: peeled.size_bound().min(n - degrees.iter().min().unwrap_or(&0)),
         };
 
         let mut team: Vec<Member> = Vec::new();
         let mut streams = (0..).map(|index| stream(seed, index));
-        let mut enlist = |share, walker| team.push(Member { walker, share, debt: 0 });
+        let mut enlist =
+            |share, walker: Box<dyn Walker>| team.push(Member { walker, share, debt: 0 });
         let arcs = degrees.iter().sum();
         let plain = goal.weights.are_equal() && goal.filter.is_none();
-        if plain && Conflicts::bytes_for(n, arcs, PAIR_WALKERS).is_some() {
+        if plain && Conflicts::count(n, arcs).is_some() {
             // A step costs as much as a vertex has conflicts, so these walkers do best where
             // conflicts are few.
             let share = if 6 * arcs > 5 * n * n { shares::PAIRS_IF_DENSE } else { shares::PAIRS };
             let conflicts = std::sync::Arc::new(Conflicts::new(&arena.conflicts));
             for generator in streams.by_ref().take(PAIR_WALKERS) {
-                enlist(
-                    share,
-                    Box::new(Pairs::new(conflicts.clone(), generator)) as Box<dyn Walker>,
-                );
+                enlist(share, Box::new(Pairs::new(conflicts.clone(), generator)));
             }
         }
-        if let Some(spectral) = Spectral::new(&degrees).filter(|_| goal.weights.are_equal()) {
+        if goal.weights.are_equal()
+            && let Some(spectral) = Spectral::new(matrix, &degrees)
+        {
             enlist(shares::SPECTRAL, Box::new(spectral));
         }
         for (patience, generator) in TABU_PATIENCE.into_iter().zip(&mut streams) {

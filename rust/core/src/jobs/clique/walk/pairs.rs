@@ -30,11 +30,10 @@ const INSIDE: u64 = 1 << 63;
 pub struct Conflicts(Lists<u16>);
 
 impl Conflicts {
-    /// The memory of the lists and their `walkers`, if a graph with `arcs` arcs suits them.
-    pub fn bytes_for(n: usize, arcs: usize, walkers: usize) -> Option<u64> {
+    /// How many conflicts a graph has, each counted twice, if it suits these walkers.
+    pub fn count(n: usize, arcs: usize) -> Option<usize> {
         let missing = n * n - n - arcs;
-        let suits = n <= VERTEX as usize && missing <= LISTED_CONFLICTS.min(arcs);
-        suits.then_some((missing * (2 + 4 * walkers)) as u64)
+        (n <= VERTEX as usize && missing <= LISTED_CONFLICTS.min(arcs)).then_some(missing)
     }
 
     pub fn new(matrix: &BitMatrix) -> Self {

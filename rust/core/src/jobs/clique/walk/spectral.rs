@@ -14,13 +14,15 @@ use super::{Arena, Walker};
 use crate::jobs::clique::pool::Pool;
 use crate::jobs::clique::tuning::spectral::{MAX_VERTICES, SIZES, SPREAD, STEPS};
 use crate::jobs::clique::weights::Weight;
-use crate::kernel::bits;
+use crate::kernel::bits::{self, BitColumns, BitMatrix};
 use crate::runtime::meter::{MILLISECOND, Meter};
 
 /// Adding and subtracting this rounds to multiples of 2^-32, whose sums are exact.
 const GRID: f64 = 1.5 * (1 << 20) as f64;
 
 pub struct Spectral {
+    /// The adjacency matrix, for products.
+    columns: BitColumns,
     density: f64,
     pass: usize,
     /// The centre and the width of the band.
@@ -31,25 +33,24 @@ pub struct Spectral {
 }
 
 impl Spectral {
-    pub fn bytes_for(n: usize) -> u64 {
-        if n <= MAX_VERTICES { 2 * (n * n) as u64 } else { 0 }
-    }
-
     /// A walker, if the graph is small enough and its degrees vary like those of a random graph.
-    pub fn new(degrees: &[usize]) -> Option<Self> {
+    pub fn new(matrix: &BitMatrix, degrees: &[usize]) -> Option<Self> {
         let n = degrees.len() as f64;
         let mean = degrees.iter().sum::<usize>() as f64 / n;
         let square = |&degree: &usize| (degree as f64 - mean) * (degree as f64 - mean);
-        let (variance, density) = (degrees.iter().map(square).sum::<f64>() / n, mean / (n - 1.0));
+        let variance = degrees.iter().map(square).sum::<f64>() / n;
+        let density = mean / (n - 1.0);
         let suits = degrees.len() <= MAX_VERTICES && variance < 2.0 * mean * (1.0 - density);
-        suits.then_some(Self { density, pass: 0, band: (0.0, 0.0), filter: vec![], next_start: 0 })
+        let copy = |at, row: &mut [u64]| row.copy_from_slice(&matrix.row(at)[..row.len()]);
+        let columns = suits.then(|| BitColumns::new(degrees.len(), copy))?;
+        Some(Self { columns, density, pass: 0, band: (0.0, 0.0), filter: vec![], next_start: 0 })
     }
 
     /// `out = (B - mu) x / width`, for an `x` whose sum is 0.
     #[inline(always)]
-    fn shift(&self, arena: &Arena, x: &mut [f64], out: &mut [f64], meter: &mut Meter) {
+    fn shift(&self, x: &mut [f64], out: &mut [f64], meter: &mut Meter) {
         x.iter_mut().for_each(|x| *x = (*x + GRID) - GRID);
-        arena.columns.multiply(x, out, meter.control.isa());
+        self.columns.multiply(x, out, meter.control.isa());
         let mean = out.iter().sum::<f64>() / x.len() as f64;
         let (mu, scale) = (self.band.0, 1.0 / self.band.1);
         out.iter_mut().zip(&*x).for_each(|(out, x)| *out = (*out - mean - mu * x) * scale);
@@ -66,8 +67,8 @@ impl Spectral {
         let (mut direction, mut norm) = (residual.clone(), dot(&residual, &residual));
         let [mut row, mut once, mut image] = [0; 3].map(|_| vec![0.0; n]);
         for _ in 0..STEPS {
-            self.shift(arena, &mut direction, &mut once, meter);
-            self.shift(arena, &mut once, &mut image, meter);
+            self.shift(&mut direction, &mut once, meter);
+            self.shift(&mut once, &mut image, meter);
             image.iter_mut().zip(&direction).for_each(|(image, direction)| *image += direction);
             let step = norm / dot(&direction, &image);
             row.iter_mut().zip(&direction).for_each(|(row, direction)| *row += step * direction);

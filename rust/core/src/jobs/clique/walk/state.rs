@@ -3,7 +3,6 @@
 use rand::Rng;
 
 use super::Arena;
-use crate::jobs::clique::dynamics::random_start_masses;
 use crate::jobs::clique::pool::Pool;
 use crate::jobs::clique::weights::Weight;
 use crate::kernel::bits::{self, Tally};
@@ -61,20 +60,6 @@ impl State {
             weight: 0,
             blank: vec![0; words],
             cost: 25 + 2 * words,
-        }
-    }
-
-    /// Fills an empty clique with the vertices that a short run of the replicator dynamic favours.
-    pub fn start(&mut self, arena: &Arena, generator: &mut Generator, meter: &mut Meter) {
-        let n = arena.vertices.len();
-        let masses = random_start_masses(&arena.columns, n, generator, meter.control);
-        meter.spend(n * (n / 2 + 100));
-        let mut order: Vec<usize> = (0..n).collect();
-        order.sort_by(|&a, &b| masses[b].total_cmp(&masses[a]));
-        for vertex in order {
-            if bits::contains(self.tally.zero(), vertex) {
-                self.change(arena, Some(vertex), None, meter);
-            }
         }
     }
 

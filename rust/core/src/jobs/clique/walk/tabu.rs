@@ -37,9 +37,19 @@ pub struct Tabu {
 impl Tabu {
     /// Forces a vertex in after `patience` steps without a rise.
     pub fn new(arena: &Arena, patience: usize, generator: Generator) -> Self {
-        let (state, next) = (State::new(arena), vec![NONE; arena.vertices.len()]);
-        let (allowed, wheel) = (Vec::new(), [NONE; WHEEL]);
-        Self { state, generator, allowed, wheel, next, step: 0, patience, record: (0, 0) }
+        let state = State::new(arena);
+        let allowed = state.others.clone();
+        let next = vec![NONE; arena.vertices.len()];
+        Self {
+            state,
+            generator,
+            allowed,
+            wheel: [NONE; WHEEL],
+            next,
+            step: 0,
+            patience,
+            record: (0, 0),
+        }
     }
 
     #[inline(always)]
@@ -130,11 +140,6 @@ impl Tabu {
 
 impl Walker for Tabu {
     fn walk(&mut self, arena: &Arena, pool: &mut Pool, meter: &mut Meter) {
-        if self.allowed.is_empty() {
-            self.state.start(arena, &mut self.generator, meter);
-            self.state.report(arena, pool, meter);
-            self.allowed.clone_from(&self.state.others);
-        }
         meter.control.isa().run(
             #[inline(always)]
             || {
