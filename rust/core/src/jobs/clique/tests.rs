@@ -174,14 +174,15 @@ fn cliques_that_do_not_fit_at_once_come_in_bands_of_falling_size() {
 
 #[test]
 fn tasks_that_are_split_inside_a_root_list_no_clique_that_can_grow() {
-    let graph = Graph::random(70, 0.8, false, 1);
+    let graph = Graph::random(200, 0.5, false, 1);
     let control = Control::default();
     let all = maximal_cliques(Stream::new(&graph, 1, &[], &control).unwrap(), &control).unwrap();
-    let set = |ids: &[u32]| ids.iter().fold(0u128, |set, id| set | 1 << id);
-    let rows: Vec<u128> = (0..70).map(|vertex| set(graph.neighbors(vertex))).collect();
-    let common = |clique: &[u32]| clique.iter().fold(!0, |all, &v| all & rows[v as usize]);
+    let rows: Vec<_> = (0..200).map(|vertex| bits::set_of(graph.neighbors(vertex), 200)).collect();
     assert!(all.cliques.count() > 100_000);
-    assert!(all.cliques.iter().all(|clique| common(clique) == 0));
+    for clique in all.cliques.iter() {
+        let common = |word: usize| clique.iter().fold(!0, |all, &v| all & rows[v as usize][word]);
+        assert!((0..4).all(|word| common(word) == 0), "{clique:?}");
+    }
 }
 
 #[test]
