@@ -4,7 +4,9 @@ The tables are those of Bresson et al., "An Incremental Reseeding Strategy for C
 20news is the paper's own graph, so its other figures are a guide and not a like-for-like result.
 """
 
+import os
 import tempfile
+import time
 from collections.abc import Iterator
 from functools import cache, partial
 from pathlib import Path
@@ -13,12 +15,17 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import NDArray
 
 import densegraph as dg
+from densegraph._jobs.cluster.clusters import Options, solve
+from densegraph._native import cluster as native
+from densegraph._runtime import running
 
 from .harness import THREADS, compare, isolated, section, shared, side_by_side, table, timed
 from .support import clusterers as peers
 from .support import families
+from .support.labelled import HALVES, labelled
 from .support.partitions import cells, lfr, planted, with_noise
 
 #: The paper's purities: PCUT, INCRES at speeds 1 and 5 (Table 1), and multigrid (Table 4).
@@ -116,6 +123,30 @@ def communities(full: bool) -> None:
     print(f"Times as fast: geometric mean {geometric_mean(ratios):.1f}, least {min(ratios):.1f}.")
 
 
+def _potts_value(matrix: Any, labels: Any, resolution: float) -> float:
+    labels, sizes = np.asarray(labels), np.bincount(labels)
+    sources, targets = matrix.nonzero()
+    return float((labels[sources] == labels[targets]).sum() - resolution * sizes @ (sizes - 1)) / 2
+
+
+@section
+def potts(full: bool) -> None:
+    """The constant Potts model beside igraph's Leiden, on one thread."""
+    rows = []
+    graphs = [case for case in _link_graphs() if full or case[1].num_edges < 200_000]
+    for resolution in (0.02, 0.2, 0.5):
+        shares, ratios = [], []
+        for _, graph, matrix in graphs:
+            work = partial(cluster, graph, objective="potts", resolution=resolution, threads=1)
+            ours, peer = side_by_side(work, peers.potts(matrix, resolution), budget=0.3)
+            value = partial(_potts_value, matrix, resolution=resolution)
+            shares.append(value(ours.result.labels) / value(peer.result))
+            ratios.append(peer.seconds / ours.seconds)
+        rows.append((resolution, len(graphs), np.mean(shares), min(shares), geometric_mean(ratios)))
+    columns = ["resolution", "graphs", "value over igraph's", "least", "times as fast"]
+    table("The constant Potts model", columns, rows)
+
+
 @section
 def given_k(full: bool) -> None:
     """With k: beside METIS, and with --full the cut beside KaMinPar's as well."""
@@ -163,6 +194,73 @@ def auto(full: bool) -> None:
     table("auto: purity in percent, over 5 seeds", columns, rows)
 
 
+def _without(graph: dg.Graph, k: int, seed: int, stages: tuple[str, ...]) -> tuple[Any, float]:
+    """The clusters of "auto" with some stages switched off, and the seconds of one core."""
+    began = time.process_time()
+    with running(threads=1, progress=False) as control:
+        found = solve(control, graph, Options(k, seed=seed, without=stages))
+    return found, time.process_time() - began
+
+
+def _stages() -> list[str]:
+    return os.environ.get("DENSEGRAPH_STAGES", "").replace(",", " ").split() or native.stages()
+
+
+@section
+def ablation(full: bool) -> None:
+    """What each stage of "auto" gains in purity on both halves of the labelled graphs.
+
+    DENSEGRAPH_STAGES picks stages by name. Those of reseeding take minutes, and need --full.
+    """
+    graphs = {name: labelled(name) for names in HALVES.values() for name in names}
+
+    @cache
+    def measured(name: str, *stages: str) -> NDArray[np.float64]:
+        """The mean purity and seconds."""
+        matrix, classes = graphs[name]
+        graph, known, runs = dg.Graph(matrix), classes >= 0, []
+        for seed in range(3 if full else 5):
+            found, seconds = _without(graph, classes.max() + 1, seed, stages)
+            runs.append((100 * dg.purity(found.labels[known], classes[known]), seconds))
+        return np.mean(runs, axis=0)
+
+    rows = []
+    for stage in _stages():
+        # Reseeding would hide what the stages before it gain on noisy graphs.
+        others = () if stage.startswith(("reseeding", "settling")) else ("reseeding",)
+        if not (others or full):
+            continue
+        row: list[object] = [stage]
+        for names in HALVES.values():
+            on = np.array([measured(name, *others) for name in names])
+            off = np.array([measured(name, *others, stage) for name in names])
+            gains = (on - off)[:, 0]
+            row += [round(value, 2) for value in (gains.mean(), gains.max())]
+            row.append(round(geometric_mean(on[:, 1] / off[:, 1]), 2))
+        rows.append(row)
+    columns = [name for half in HALVES for name in (half, "at most", "time")]
+    table("Points of purity that a stage gains, and its factor on time", ["stage", *columns], rows)
+
+
+@section
+def link_ablation(full: bool) -> None:
+    """What each stage gains on the link graphs, which have no classes. See `ablation`."""
+    graphs = [graph for _, graph, _ in _link_graphs()]
+
+    def measured(*stages: str) -> NDArray[np.float64]:
+        runs = (_without(g, k, 0, stages) for g in graphs for k in (8, 64, 256)[: 2 + full])
+        return np.array([(one.modularity, one.normalized_cut, seconds) for one, seconds in runs])
+
+    on, rows = measured(), []
+    for stage in (stage for stage in _stages() if not stage.startswith(("reseeding", "settling"))):
+        off = measured(stage)
+        gains = (on - off)[:, 0]
+        factors = np.exp(np.log((on[:, 1:] + 1e-9) / (off[:, 1:] + 1e-9)).mean(axis=0))
+        rows.append((stage, round(gains.mean(), 4), round(gains.max(), 4), *factors.round(2)))
+    columns = ["stage", "modularity", "at most", "normalised cut", "time"]
+    table("What a stage adds to modularity, and its factors on the cut and on time", columns, rows)
+
+
 @section
 def single_cells(full: bool) -> None:
     """Generated cells in twelve types, on the graph of 15 neighbours. It needs no data."""
@@ -188,8 +286,8 @@ def unequal(full: bool) -> None:
     for mixing in (0.05, 0.15, 0.3, 0.45) if full else (0.15, 0.3):
         matrix, classes = lfr(mixing)
         k = int(classes.max()) + 1
-        solve = partial(cluster, matrix, k)
-        found = [solve().labels, solve(method="multigrid").labels, peers.spectral(matrix, k)()]
+        ours = partial(cluster, matrix, k)
+        found = [ours().labels, ours(method="multigrid").labels, peers.spectral(matrix, k)()]
         rows.append((mixing, k, *(round(100 * dg.purity(one, classes), 1) for one in found)))
     table("Unequal classes: purity", ["mixing", "k", "auto", "multigrid", "spectral"], rows)
 

@@ -74,6 +74,19 @@ def leiden(matrix: Any, iterations: int = 2) -> Call:
     return call
 
 
+def potts(matrix: Any, resolution: float) -> Call:
+    """igraph's Leiden on the constant Potts model, with two iterations."""
+    import igraph
+
+    graph = igraph.Graph(n=matrix.shape[0], edges=np.column_stack(sp.triu(matrix).nonzero()))
+
+    def call() -> Any:
+        random.seed(0)  # igraph draws from Python's generator.
+        return graph.community_leiden("CPM", resolution=resolution).membership
+
+    return call
+
+
 def plm(matrix: Any) -> Call:
     """NetworKit's parallel Louvain method, with refinement."""
     import networkit

@@ -170,7 +170,11 @@ class IncresClustering(_GraphClusterer):
 
     Args:
         n_clusters: The number of clusters, or `None` for as many as suit `resolution`.
+        objective: With ``n_clusters=None``, ``"modularity"`` or ``"potts"``.
         resolution: With ``n_clusters=None``, a higher value gives more and smaller clusters.
+        min_size: With ``n_clusters=None``, the samples of a smaller cluster get the label -1.
+        start: Clusters to go on from: a label for each sample, or -1, or the ``result_`` of an
+            earlier fit, whose rows must have kept their places.
         affinity: ``"nearest_neighbors"``, ``"rbf"`` or ``"precomputed"``.
         n_neighbors: The k of the kNN graph, lowered if there are too few samples.
         metric: ``"euclidean"`` or ``"cosine"``.
@@ -182,7 +186,7 @@ class IncresClustering(_GraphClusterer):
         n_jobs: The number of threads. By default, all cores.
 
     Attributes:
-        labels_: The cluster of each sample, numbered from the largest.
+        labels_: The cluster of each sample, numbered from the largest unless `start` is given.
         n_clusters_: The number of clusters.
         n_iter_: The iterations of the run that was kept.
         result_: The whole `Clustering`, with its modularity and normalised cut.
@@ -194,13 +198,19 @@ class IncresClustering(_GraphClusterer):
         (2, [0, 1])
     """
 
+    objective = "modularity"
     resolution = 1.0
+    min_size = 1
+    start: Any = None
 
     def __init__(
         self,
         n_clusters: int | None = 8,
         *,
+        objective: str = "modularity",
         resolution: float = 1.0,
+        min_size: int = 1,
+        start: Any = None,
         affinity: str = "nearest_neighbors",
         n_neighbors: int = 10,
         metric: str = "euclidean",
@@ -212,7 +222,10 @@ class IncresClustering(_GraphClusterer):
         n_jobs: int | None = None,
     ) -> None:
         self.n_clusters = n_clusters
+        self.objective = objective
         self.resolution = resolution
+        self.min_size = min_size
+        self.start = start
         self.affinity = affinity
         self.n_neighbors = n_neighbors
         self.metric = metric
@@ -231,8 +244,13 @@ class IncresClustering(_GraphClusterer):
     def fit(self, X: Any, y: object = None) -> Self:
         """Cluster the rows of `X`. `y` is ignored."""
         clock, k = Clock(self.time_limit), self.n_clusters
-        if k is not None and checks.finite("resolution", self.resolution) != 1:
-            raise InputError("resolution chooses the number of clusters, so set n_clusters=None")
+        choosing = {
+            "resolution": checks.finite("resolution", self.resolution) != 1,
+            "objective": self.objective == "potts",
+            "min_size": checks.integer("min_size", self.min_size, 1) > 1,
+        }
+        if k is not None and (name := next(filter(choosing.get, choosing), None)):
+            raise InputError(f"{name} chooses the number of clusters, so set n_clusters=None")
         graph, _ = self._graph(X, clock, weighted=False)
         if isinstance(self.random_state, numbers.Integral):
             seed = checks.integer("random_state", self.random_state, 0, 2**64 - 1)
@@ -241,7 +259,10 @@ class IncresClustering(_GraphClusterer):
         self.result_ = cluster(
             graph,
             None if k is None else checks.count("n_clusters", k, graph.num_vertices),
+            objective=self.objective,
             resolution=self.resolution,
+            min_size=self.min_size,
+            start=self.start,
             method=self.method,
             restarts=None if self.n_init is None else checks.integer("n_init", self.n_init, 1),
             seed=seed,

@@ -6,6 +6,8 @@ import pytest
 import scipy.sparse as sp
 
 import densegraph as dg
+from densegraph._jobs.cluster.clusters import Options, solve
+from densegraph._runtime import running
 from graphs import unequal_blocks
 
 
@@ -78,3 +80,16 @@ def test_multigrid_sees_through_random_edges():
 def test_a_link_graph_gets_communities_and_not_whiskers(shared, k, metis):
     graph = dg.read(shared / "data/graphs/email-Enron.txt.gz")
     assert min(dg.cluster(graph, k, seed=seed).modularity for seed in range(3)) > metis
+
+
+def test_a_benchmark_can_switch_stages_off():
+    graph = dg.Graph(nx.powerlaw_cluster_graph(2000, 3, 0.5, seed=0))
+
+    def without(*stages):
+        with running() as control:
+            return solve(control, graph, Options(8, without=stages))
+
+    assert without() == dg.cluster(graph, 8)
+    assert without("moves", "cycle").modularity < without().modularity
+    with pytest.raises(dg.InputError, match="no stage is called polish"):
+        without("polish")

@@ -1,7 +1,10 @@
 //! Bindings of `densegraph_core::jobs::cluster`.
 
 use densegraph_core::Error;
-use densegraph_core::jobs::cluster::{self as core, Flat, Method, Origin, Propagation, Settings};
+use densegraph_core::jobs::cluster::{
+    self as core, Flat, Method, Origin, Parameters, Propagation, Settings,
+};
+use densegraph_core::leiden::{Leiden, Objective};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -12,7 +15,9 @@ use crate::graph::{Array, Graph};
 #[derive(FromPyObject)]
 struct Options {
     k: Option<usize>,
+    objective: String,
     resolution: f64,
+    min_size: u32,
     method: String,
     propagation: String,
     alpha: f64,
@@ -21,10 +26,20 @@ struct Options {
     max_iterations: u32,
     restarts: Option<usize>,
     seed: u64,
+    without: Vec<String>,
 }
 
 impl Options {
-    fn settings(&self, k: usize) -> Result<Settings, Error> {
+    fn leiden<'a>(&self, start: Option<&'a [u32]>) -> Result<Leiden<'a>, Error> {
+        let objective = match self.objective.as_str() {
+            "modularity" => Objective::Modularity,
+            "potts" => Objective::Potts,
+            other => return Err(Error::input(format!("no objective is called '{other}'"))),
+        };
+        Ok(Leiden { start, ..Leiden::new(objective, self.resolution, self.seed) })
+    }
+
+    fn settings<'a>(&self, k: usize, start: Option<&'a [u32]>) -> Result<Settings<'a>, Error> {
         let Self { alpha, speed, tol, max_iterations, restarts, seed, .. } = *self;
         let method = match self.method.as_str() {
             "auto" => Method::Auto,
@@ -41,7 +56,8 @@ impl Options {
             other => return Err(Error::input(format!("no propagation is called '{other}'"))),
         };
         let flat = Flat { speed, tol, max_iterations };
-        Ok(Settings { k, method, propagation, flat, restarts, seed })
+        let parameters = Parameters::without(&self.without)?;
+        Ok(Settings { k, method, propagation, flat, restarts, seed, start, parameters })
     }
 }
 
@@ -55,19 +71,19 @@ fn cluster<'py>(
     control: &Control,
     graph: &Graph,
     pins: PyReadonlyArray1<u32>,
+    start: Option<PyReadonlyArray1<u32>>,
     options: Options,
 ) -> PyResult<Found<'py>> {
     let pins = pins.as_slice()?;
+    let start = start.as_ref().map(|start| start.as_slice()).transpose()?;
     let core::Clustering { labels, cuts, origin, iterations, converged } =
         control.run(py, |control| {
-            let (graph, Options { resolution, restarts, seed, .. }) =
-                (graph.get(control)?, &options);
-            match options.k {
-                Some(k) => core::cluster(graph, pins, &options.settings(k)?, control),
-                None => {
-                    core::communities(graph, *resolution, restarts.unwrap_or(1), *seed, control)
-                }
+            let graph = graph.get(control)?;
+            if let Some(k) = options.k {
+                return core::cluster(graph, pins, &options.settings(k, start)?, control);
             }
+            let restarts = options.restarts.unwrap_or(1);
+            core::communities(graph, options.leiden(start)?, restarts, options.min_size, control)
         })?;
     let (modularity, cut) = (cuts.modularity(1.0), cuts.normalized_cut());
     let origin = match origin {
@@ -95,8 +111,14 @@ fn measure(
     Ok((cuts.modularity(resolution), cuts.normalized_cut()))
 }
 
+/// The names that `Options::without` takes.
+#[pyfunction]
+fn stages() -> Vec<&'static str> {
+    Parameters::NAMES.to_vec()
+}
+
 #[pymodule(name = "cluster")]
 pub mod native {
     #[pymodule_export]
-    use super::{cluster, measure};
+    use super::{cluster, measure, stages};
 }

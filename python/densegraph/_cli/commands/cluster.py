@@ -50,9 +50,19 @@ def cluster(
         int | None, typer.Option("--count", "-k", help="The number of clusters.  [default: chosen]")
     ] = None,
     method: Annotated[str, typer.Option(help="auto, leiden, incres, multigrid or pcut.")] = "auto",
+    objective: Annotated[
+        str, typer.Option(help="Without -k: modularity, or potts for tight clusters of any size.")
+    ] = "modularity",
     resolution: Annotated[
         float, typer.Option(help="Without -k, a higher value gives more and smaller clusters.")
     ] = 1.0,
+    min_size: Annotated[
+        int, typer.Option(help="Without -k, the vertices of a smaller cluster get the label -1.")
+    ] = 1,
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Go on from an earlier output, and keep its numbers."),
+    ] = None,
     points: Points = False,
     neighbors: Annotated[
         int | None,
@@ -88,9 +98,13 @@ def cluster(
     Examples:
       densegraph cluster edges.csv -o labels.csv
       densegraph cluster edges.csv -k 10
+      densegraph cluster edges.csv --objective potts --resolution 0.2 --min-size 3
+      densegraph cluster tuesday.csv --start monday-labels.csv -o tuesday-labels.csv
       densegraph cluster digits.csv --points -k 10 --plot digits.png
       densegraph cluster words.csv --points --metric cosine --neighbors 5 -k 4
     """
+    if start == source.path == "-":
+        raise InputError("FILE and --start cannot both be standard input")
     table = None
     if points or neighbors is not None or metric is not None:
         table = load_points(source, run.threads)
@@ -110,7 +124,10 @@ def cluster(
         graph,
         k,
         method=method,
+        objective=objective,
         resolution=resolution,
+        min_size=min_size,
+        start=start,
         pinned=_pinned(pin, graph.names, k) if pin else None,
         restarts=restarts,
         speed=speed,
@@ -126,6 +143,8 @@ def cluster(
     measures = f"modularity {found.modularity:.4f}, normalised cut {found.normalized_cut:.4f}"
     ending = "" if found.converged else "; stopped before it converged"
     more = f"; the first {_ROWS} are listed" if found.k > _ROWS else ""
+    if left_out := len(found.labels) - found.sizes.sum():
+        measures += f"; {left_out:,} vertices are in none"
     note(f"{found.k:,} clusters by {found.method}: {measures}{ending}{more}")
     names, labels = graph.names, found.labels
 

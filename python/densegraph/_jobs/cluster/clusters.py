@@ -9,11 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..._graph import Graph, undirected
 from ..._native import cluster as native
+from ..._native.control import Control
 from ..._runtime import Comm, checks, running, shared_seed
-from ..._runtime.errors import InputError
+from ..._runtime.errors import InputError, warn
 from ..._runtime.results import Indices, PerVertex
+from .start import start_labels
 
 METHODS = ("auto", "leiden", "incres", "multigrid", "pcut")
+OBJECTIVES = ("modularity", "potts")
 PROPAGATIONS = ("walk", "diffusion", "symmetric", "pagerank")
 
 
@@ -23,10 +26,12 @@ class Clustering(PerVertex):
 
     Attributes:
         labels: The cluster of each vertex, in the order of ``g.names``. Cluster 0 is the largest,
-            except that a cluster with a pinned vertex keeps the number it was given.
+            except that a cluster with a pinned vertex or from ``start`` keeps its number. A vertex
+            whose cluster was smaller than ``min_size`` has -1.
         sizes: The number of vertices in each cluster.
         k: The number of clusters.
-        modularity: Higher is better; see `modularity`.
+        modularity: Higher is better; see `modularity`. Like `normalized_cut`, it is measured
+            before ``min_size`` leaves clusters out.
         normalized_cut: Lower is better; see `normalized_cut`.
         method: What found the labels. Without `k` that is ``"leiden"``. With `k`, ``"auto"``
             gives ``"merged"`` (communities, merged down to `k`), ``"incres"`` on a noisy neighbour
@@ -52,15 +57,19 @@ class Options(NamedTuple):
     """The checked options, as the extension takes them."""
 
     k: int | None
-    resolution: float
-    method: str
-    propagation: str
-    alpha: float
-    speed: float
-    tol: float
-    max_iterations: int
-    restarts: int | None
-    seed: int
+    objective: str = "modularity"
+    resolution: float = 1.0
+    min_size: int = 1
+    method: str = "auto"
+    propagation: str = "walk"
+    alpha: float = 0.9
+    speed: float = 5.0
+    tol: float = 0.001
+    max_iterations: int = 20_000
+    restarts: int | None = None
+    seed: int = 0
+    #: The stages of ``"auto"`` that a benchmark switches off, from ``native.stages()``.
+    without: tuple[str, ...] = ()
 
     def check(self) -> None:
         """Refuse values that are out of range, or that do not go together."""
@@ -78,8 +87,12 @@ class Options(NamedTuple):
             raise InputError("method 'leiden' chooses k itself; leave k out, or use method 'auto'")
         elif self.resolution != 1:
             raise InputError("give k or resolution, not both: each sets the number of clusters")
+        elif self.objective != "modularity":
+            raise InputError("objective 'potts' chooses k itself; leave k out, and set resolution")
+        elif self.min_size > 1:
+            raise InputError("give k or min_size, not both: min_size leaves some clusters out")
 
-    def warn_of_unused(self) -> None:
+    def warn_of_unused(self, has_start: bool) -> None:
         """Warn of the options that were changed, but that the method does not read."""
         flat = {
             "speed": (self.speed, _default_speed(self.method)),
@@ -87,9 +100,10 @@ class Options(NamedTuple):
             "max_iterations": (self.max_iterations, 20_000),
         }
         alpha = (self.alpha, 0.9)
-        if self.k is None:
-            growth = (self.propagation, "walk")
-            checks.unused("with the Leiden method", **flat, propagation=growth, alpha=alpha)
+        growth = (self.propagation, "walk")
+        if self.k is None or has_start:
+            reason = "with the Leiden method" if self.k is None else "with start"
+            checks.unused(reason, **flat, propagation=growth, alpha=alpha)
             return
         if self.method == "multigrid":
             checks.unused("with the method 'multigrid', which makes no flat run", **flat)
@@ -144,7 +158,10 @@ def cluster(
     *,
     count: int | None = None,
     method: str = "auto",
+    objective: str = "modularity",
     resolution: float = 1.0,
+    min_size: int = 1,
+    start: Any = None,
     pinned: Mapping[Any, int] | ArrayLike | None = None,
     restarts: int | None = None,
     speed: float | None = None,
@@ -166,7 +183,17 @@ def cluster(
         k: The number of clusters, from 1 to the number of vertices. Without it, the Leiden method
             chooses the number.
         count: Another name for `k`.
-        resolution: Without `k`, a higher value gives more and smaller clusters.
+        objective: What is maximised without `k`. The clusters of ``"modularity"`` grow with the
+            graph. ``"potts"`` finds tight clusters of any size: it counts the weight inside them,
+            less `resolution` for each pair of vertices that share one.
+        resolution: Without `k`, a higher value gives more and smaller clusters. For ``"potts"`` it
+            is the mean weight that the pairs in a cluster must exceed, so without weights it lies
+            between 0 and 1, and 0.2 asks for a fifth of all possible edges.
+        min_size: Without `k`, the vertices of a smaller cluster get the label -1.
+        start: Clusters to go on from. An earlier result, its frame, the file that the command
+            wrote, and a mapping all go by vertex name, so the graph may have changed. An array has
+            a label for each vertex, or -1. A cluster that lasts keeps its number if that is below
+            the new number of clusters. With `k`, it needs the method ``"auto"`` and no pins.
         method: ``"auto"`` finds Leiden communities. Given `k`, it merges them down to that many
             and refines those, and on a noisy neighbour graph it also tries reseeding. ``"leiden"``
             takes no `k`. The others are kinds of reseeding, which need `k` and favour clusters of
@@ -205,10 +232,17 @@ def cluster(
         {'a': 0, 'b': 0, 'c': 0, 'd': 1, 'e': 1, 'f': 1}
         >>> dg.cluster(g, 2, pinned={"a": 1, "f": 0}).labels.tolist()
         [1, 1, 1, 0, 0, 0]
+        >>> later = dg.Graph.from_edges(list("abacdedx"), list("bccdeffy"))
+        >>> earlier = {"a": 1, "b": 1, "c": 1, "d": 0, "e": 0, "f": 0}
+        >>> dg.cluster(later, objective="potts", resolution=0.5, start=earlier, min_size=3).labels
+        array([ 1,  1,  1,  0,  0,  0, -1, -1])
 
     References:
         Vincent Traag, Ludo Waltman and Nees Jan van Eck, "From Louvain to Leiden: guaranteeing
         well-connected communities".
+
+        Vincent Traag, Paul Van Dooren and Yurii Nesterov, "Narrow scope for resolution-limit-free
+        community detection", for the constant Potts model.
 
         Xavier Bresson, Huiyi Hu, Thomas Laurent, Arthur Szlam and James von Brecht, "An
         Incremental Reseeding Strategy for Clustering".
@@ -224,7 +258,9 @@ def cluster(
         spelling, k = checks.either("k", k, count)
         options = Options(
             k=None if k is None else checks.count(spelling, k, graph.num_vertices),
+            objective=checks.choice("objective", objective, OBJECTIVES),
             resolution=checks.finite("resolution", resolution),
+            min_size=checks.integer("min_size", min_size, 1),
             method=checks.choice("method", method, METHODS),
             propagation=checks.choice("propagation", propagation, PROPAGATIONS),
             alpha=checks.positive("alpha", alpha),
@@ -235,13 +271,42 @@ def cluster(
             seed=shared_seed(control, seed),
         )
         options.check()
-        options.warn_of_unused()
-        pins = _pins(graph, pinned, options.k)
-        numbers, modularity, cut, origin, iterations, converged = native.cluster(
-            control, graph._rows, pins, options
+        if start is not None and pinned is not None:
+            raise InputError("give start or pinned, not both")
+        if start is not None and method not in ("auto", "leiden"):
+            raise InputError(f"method {method!r} starts from random seeds; start needs 'auto'")
+        options.warn_of_unused(start is not None)
+        found = solve(control, graph, options, pinned, start_labels(start, graph))
+    _warn_of_nothing(found, options, graph)
+    return found
+
+
+def _warn_of_nothing(found: Clustering, options: Options, graph: Graph) -> None:
+    """Warn if the options left no cluster of several vertices."""
+    if not (found.converged and graph.num_edges) or found.sizes.max(initial=0) > 1:
+        return
+    if options.objective == "potts":
+        warn(
+            f"no cluster of {max(2, options.min_size)} or more vertices was found with a mean "
+            f"weight above {options.resolution:g} for each pair; try a lower resolution"
         )
-    labels = numbers.astype(np.int64)
-    sizes = np.bincount(labels).astype(np.int64, copy=False)
+    elif options.min_size > 1:
+        warn(f"no cluster has {options.min_size} vertices, so all labels are -1; lower min_size")
+
+
+def solve(
+    control: Control,
+    graph: Graph,
+    options: Options,
+    pinned: Mapping[Any, int] | ArrayLike | None = None,
+    start: NDArray[np.uint32] | None = None,
+) -> Clustering:
+    """The clusters of an undirected graph, for options that have been checked."""
+    numbers, modularity, cut, origin, iterations, converged = native.cluster(
+        control, graph._rows, _pins(graph, pinned, options.k), start, options
+    )
+    labels = numbers.view(np.int32).astype(np.int64)
+    sizes = np.bincount(labels + 1)[1:].astype(np.int64, copy=False)
     return Clustering(
         labels, sizes, len(sizes), modularity, cut, origin, iterations, converged, _source=graph
     )

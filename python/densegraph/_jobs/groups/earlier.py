@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
-from ..._graph import Graph, edges
-from ..._graph.selection import located
-from ..._io.memberships import Memberships, of_columns, read_memberships
+from ..._graph import Graph
+from ..._io.memberships import Memberships, of_frame, read_memberships
 from ..._runtime import views
 from ..._runtime.errors import InputError, warn
 from ..._runtime.results import Indices, Members
@@ -33,7 +32,7 @@ class Earlier(NamedTuple):
     def of(cls, start: Any, graph: Graph) -> Self:
         """The value of the option ``start``, found in `graph` by name."""
         listed = _listed(start)
-        positions = _positions(graph, listed)
+        positions = listed.positions(graph)
         known = positions >= 0
         if len(known) and not known.any():
             warn(
@@ -84,8 +83,7 @@ def _listed(start: Any) -> Memberships:
     if isinstance(start, str | os.PathLike):
         return read_memberships(start)
     if hasattr(start, "columns"):
-        names = getattr(start, "column_names", start.columns)
-        return of_columns({name: views.plain(np.asarray(start[name])) for name in names}, "start")
+        return of_frame(start)
     if isinstance(start, Members):
         start = [start]
     if isinstance(start, Mapping) or not isinstance(start, Iterable):
@@ -104,24 +102,3 @@ def _listed(start: Any) -> Memberships:
         listed.sides.extend([None] * len(names) if sides is None else sides.tolist())
         listed.ids.extend([number] * len(names))
     return listed
-
-
-def _positions(graph: Graph, listed: Memberships) -> Indices:
-    """The position of each member, or -1.
-
-    A file has all names as text, and one stray text among a day's ids turns them all into text. So
-    a name that is not found is also tried as it is written.
-    """
-    sided = graph.sides is not None and None not in listed.sides
-    sides = np.array(listed.sides, dtype=np.int64) if sided else None
-    positions = located(graph, edges.as_names(listed.names), sides)
-    missing = np.flatnonzero(positions < 0).tolist()
-    if missing:
-        own_sides = graph.sides.tolist() if sided and graph.sides is not None else None
-        written: dict[tuple[str, int | None], int] = {}
-        for position, name in enumerate(views.plain(graph.names)):
-            key = (str(name), own_sides[position] if own_sides else None)
-            written[key] = -1 if key in written else position
-        keys = ((str(listed.names[at]), listed.sides[at] if sided else None) for at in missing)
-        positions[missing] = [written.get(key, -1) for key in keys]
-    return positions

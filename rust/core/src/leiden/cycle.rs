@@ -27,8 +27,8 @@ pub struct Cycle<'a> {
 impl<'a> Cycle<'a> {
     /// The first cycle on `net`, from single vertices. It does not refine: its levels then shrink
     /// much faster, and the next cycle mends what that costs.
-    pub fn first(net: Net, rule: Rule<'a>, caution: f64) -> Self {
-        Self { caution, refines: false, settled: false, ..Self::mending(net, rule) }
+    pub fn first(net: Net, rule: Rule<'a>) -> Self {
+        Self { refines: false, settled: false, ..Self::mending(net, rule) }
     }
 
     /// The cycle that follows one which has settled the vertices of `net`.

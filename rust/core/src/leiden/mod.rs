@@ -112,7 +112,10 @@ impl Leiden<'_> {
         let mut engine = Engine::new(self.seed);
         let mending = Cycle::mending(net, rule);
         let (mut labels, mut cycle) = match self.start {
-            None => ((0..net.len() as u32).collect(), Cycle::first(net, rule, CAUTION)),
+            None => (
+                (0..net.len() as u32).collect(),
+                Cycle { caution: CAUTION, ..Cycle::first(net, rule) },
+            ),
             Some(start) => {
                 // Splitting the start into its connected parts never loses, and no move would
                 // take a vertex without edges out of its community.

@@ -5,6 +5,7 @@ mod heap;
 mod sets;
 mod slots;
 pub mod sorted;
+mod switches;
 mod tally;
 mod top;
 
@@ -12,6 +13,7 @@ pub use buckets::Buckets;
 pub use heap::Heap;
 pub use sets::DisjointSets;
 pub use slots::Slots;
+pub(crate) use switches::switches;
 pub use tally::{Tallies, Tally, Weight, larger};
 pub use top::largest;
 

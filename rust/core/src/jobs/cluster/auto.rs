@@ -11,9 +11,9 @@ use super::multigrid::{multigrid, step_cost};
 use super::objective::Cuts;
 use super::restarts::{Run, best_of};
 use super::schedule::Flat;
-use super::tuning::SMALL_GRAPH;
 use super::tuning::auto::*;
 use super::tuning::multigrid::SMALL;
+use super::tuning::smoothing::CONDUCTANCE;
 use super::{Origin, Problem, Settings};
 use crate::leiden;
 use crate::runtime::random::stream;
@@ -30,10 +30,10 @@ pub fn auto(problem: &Problem, settings: &Settings, control: &Control) -> Result
     // answer, so the ranks share it afterwards.
     let reseeds = std::sync::OnceLock::new();
     let run = best_of(restarts, bytes, control, |index, control| {
-        let run = match merged(problem, index, control)? {
+        let run = match merged(problem, settings.start, index, control)? {
             Some(found) => {
                 if index == 0 {
-                    reseeds.get_or_init(|| may_gain(problem, &found));
+                    reseeds.get_or_init(|| settings.start.is_none() && may_gain(problem, &found));
                 }
                 found.run
             }
@@ -50,28 +50,25 @@ pub fn auto(problem: &Problem, settings: &Settings, control: &Control) -> Result
     if !reseeds || !run.converged || !control.fits(problem.run_bytes(&problem.level)) {
         return Ok((Origin::Merged, run));
     }
+    let loss = if problem.parameters.reseeding_check { RESEEDING_LOSS } else { 1.0 };
     Ok(match reseeded(problem, settings, control)? {
-        Some(flat) if flat.score >= (1.0 - RESEEDING_LOSS) * run.score => (Origin::Flat, flat),
+        Some(flat) if flat.score >= (1.0 - loss) * run.score => (Origin::Flat, flat),
         flat => (Origin::Merged, Run { converged: flat.is_none_or(|flat| flat.converged), ..run }),
     })
 }
 
 /// The cheap test of whether reseeding may find truer clusters than those `found`.
 ///
-/// Three conditions must hold. First, many edges are cut. Second, the communities do not show the
-/// classes by themselves, because they are many more than `k` or, on a small graph, hardly stand
-/// out. Third, nearly all vertices have enough edges for a walk to average over, as in a
-/// nearest-neighbour graph. On social and web graphs, which have many leaves, reseeding is slow and
-/// gains nothing. Nor does it gain on a mesh.
+/// Three conditions must hold. First, it is a neighbour graph, in which nearly all vertices have
+/// enough edges for a walk to average over. On social and web graphs, which have many leaves,
+/// reseeding is slow and loses modularity. Second, many edges are cut. Third, the communities do not
+/// show the classes by themselves, because they are many more than `k`.
 fn may_gain(problem: &Problem, found: &Merged) -> bool {
-    let (level, k) = (&problem.level, problem.k);
-    let is_faint = found.noise >= VERY_NOISY && step_cost(level, k) <= SMALL;
-    level.len() >= SMALL_GRAPH
-        && !found.shape.has_fringe
-        && (found.shape.has_hubs || found.noise >= VERY_NOISY)
-        && found.noise >= NOISY
-        && found.run.score >= STRUCTURED
-        && (found.pieces >= FRAGMENTED * k || is_faint)
+    let on = problem.parameters;
+    on.reseeding
+        && (found.shape.is_of_neighbors() || !on.reseeding_by_shape)
+        && (found.conductance >= CONDUCTANCE.end || !on.reseeding_by_conductance)
+        && (found.pieces as f64 >= FRAGMENTED * problem.k as f64 || !on.reseeding_by_pieces)
 }
 
 /// Clusters a graph with pins. Multigrid goes first. Its coarsening cannot tell a stray edge from a
@@ -99,12 +96,14 @@ fn reseeded(problem: &Problem, settings: &Settings, control: &Control) -> Result
         return Ok(None);
     }
     let speed = (run_cost / WORK).min(MAX_SPEED).max(settings.flat.speed);
-    let affordable = (WORK * speed / run_cost).clamp(1.0, FLAT_RESTARTS) as usize;
+    let most = if problem.parameters.reseeding_restarts { FLAT_RESTARTS } else { 1.0 };
+    let affordable = (WORK * speed / run_cost).clamp(1.0, most) as usize;
     // The run may stop early, because `Reseeder::settle` does in a few iterations what its slow
     // last part would.
     let flat = Flat { speed, tol: 3.0 * settings.flat.tol, ..settings.flat };
     let run = |index, control: &Control| {
-        settled(problem, problem.flat(flat, MAX_STEPS, index, control)?, 0, control)
+        let run = problem.flat(flat, MAX_STEPS, index, control)?;
+        if problem.parameters.settling { settled(problem, run, 0, control) } else { Ok(run) }
     };
     problem.best_flat(settings.restarts.unwrap_or(affordable), control, run).map(Some)
 }
@@ -116,7 +115,7 @@ fn by_multigrid(problem: &Problem, restarts: Option<usize>, control: &Control) -
     let run = |restarts, first, control: &Control| {
         settled(problem, multigrid(problem, restarts, first, control)?, 0, control)
     };
-    if level.len() < SMALL_GRAPH || step_cost(level, problem.k) > SMALL {
+    if level.len() < COARSENED || step_cost(level, problem.k) > SMALL {
         return run(restarts, 0, control);
     }
     // With room for the coarse levels, which together have a few times the arcs of the input.

@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 
 use super::level::Level;
-use super::shape::shared;
-use super::tuning::shape::SHORT_ROW;
+use super::tuning::multigrid::SHORT_ROW;
 use crate::graph::NONE;
 use crate::graph::grouping::Grouping;
 use crate::runtime::random::mix;
+use crate::toolkit::sorted::count_common;
 use crate::toolkit::{Tallies, Tally};
 use crate::{Control, Result};
 
@@ -83,7 +83,7 @@ impl<'a> Groups<'a> {
             let other = inverse[to as usize];
             let is_open = (other > 0.0) & (to != group);
             if by_triangles && is_open {
-                weight += 2.0 * shared(row(group), row(to)) as f64;
+                weight += 2.0 * count_common(row(group), row(to)) as f64;
             }
             let score = if is_open { weight * f64::from(own + other) } else { -1.0 };
             if score > top && (!pinned_alike || self.pin(to as usize) == pin) {

@@ -114,12 +114,12 @@ mod tests {
     use super::*;
     use crate::Graph;
     use crate::graph::{Duplicates, Edges};
-    use crate::jobs::cluster::Propagation;
+    use crate::jobs::cluster::Settings;
     use crate::jobs::cluster::objective::Cuts;
     use crate::runtime::random::mix;
 
     fn problem(graph: &Graph, seed: u64) -> Problem<'_> {
-        Problem::new(graph, &[], 3, Propagation::Walk, seed, 0, &Control::default()).unwrap()
+        Problem::new(graph, &[], &Settings::auto(3, seed), 0, &Control::default()).unwrap()
     }
 
     #[test]
@@ -146,8 +146,8 @@ mod tests {
                     let cut: f64 = arcs().filter(|arc| !inside(arc.0)).map(|arc| arc.1).sum();
                     let volume: f64 = arcs().map(|arc| arc.1).sum();
                     let unit = problem.level.unit;
-                    assert!((coarse.cut[cluster] - cut * unit).abs() < 1e-9 * total);
-                    assert!((coarse.volume[cluster] - volume * unit).abs() < 1e-9 * total);
+                    assert!((coarse.clusters[cluster].cut - cut * unit).abs() < 1e-9 * total);
+                    assert!((coarse.clusters[cluster].volume - volume * unit).abs() < 1e-9 * total);
                 }
             }
         }

@@ -118,8 +118,9 @@ impl Layout {
         vertices.map(|at| self.free[at as usize]).zip(self.open.iter().copied()).collect()
     }
 
-    /// Gives each crumb, from the largest down, to the cluster that is then the smallest.
-    pub fn place_crumbs(&self, labels: &mut [u32], k: usize) {
+    /// Gives each crumb, from the largest down, to the cluster that is then the smallest. A crumb
+    /// that was in one of the `k` clusters in the `earlier` labels, if any, stays there.
+    pub fn place_crumbs(&self, labels: &mut [u32], k: usize, earlier: &[u32]) {
         let Components { labels: component_of, sizes } = &self.components;
         let mut crumbs: Vec<u32> =
             (0..sizes.len() as u32).filter(|&c| !self.active[c as usize]).collect();
@@ -127,6 +128,9 @@ impl Layout {
         let clusters = super::cluster_sizes(labels, k).into_iter().zip(0u32..);
         let mut clusters: BinaryHeap<_> = clusters.map(Reverse).collect();
         let mut home = vec![NONE; sizes.len()];
+        let known = component_of.iter().zip(earlier).filter(|pair| (*pair.1 as usize) < k);
+        known.for_each(|(&component, &label)| home[component as usize] = label);
+        crumbs.retain(|&crumb| home[crumb as usize] == NONE);
         for crumb in crumbs {
             if let Some(mut smallest) = clusters.peek_mut() {
                 home[crumb as usize] = smallest.0.1;
@@ -136,10 +140,5 @@ impl Layout {
         for (label, &component) in labels.iter_mut().zip(component_of).filter(|p| *p.0 == NONE) {
             *label = home[component as usize];
         }
-    }
-
-    /// Numbers the clusters without a pin by falling size, and equal ones by their first vertex.
-    pub fn renumber(&self, labels: &mut [u32], k: usize) {
-        super::number_by_size(labels, k, &self.open);
     }
 }

@@ -1,6 +1,6 @@
 //! Clustering of an undirected graph, which is only ever read row by row.
 //!
-//! There are two families. `leiden` finds communities, and `merged` makes exactly `k` clusters of
+//! There are two families. `communities` are the Leiden method's, and `merged` makes `k` clusters of
 //! them. The rest is Bresson, Hu, Laurent, Szlam and von Brecht, "An Incremental Reseeding Strategy
 //! for Clustering": plant random seeds in each cluster, grow them by a random walk, harvest a new
 //! partition, and repeat with more seeds. `auto` chooses between the two.
@@ -18,7 +18,9 @@ mod layout;
 mod level;
 mod merged;
 mod multigrid;
+mod numbering;
 mod objective;
+mod parameters;
 mod reseeder;
 mod restarts;
 mod schedule;
@@ -27,9 +29,8 @@ mod tuning;
 
 pub use grow::Propagation;
 pub use objective::Cuts;
+pub use parameters::Parameters;
 pub use schedule::Flat;
-
-use std::cmp::Reverse;
 
 use crate::graph::NONE;
 use crate::leiden::{self, Communities, Leiden, Objective};
@@ -38,6 +39,7 @@ use crate::{Control, Error, Graph, Result};
 use grow::Steps;
 use layout::Layout;
 use level::Level;
+use numbering::{cluster_sizes, number, overlaps};
 use reseeder::Reseeder;
 use restarts::{Run, best_of};
 use tuning::reseeding::MAX_STEPS;
@@ -60,7 +62,7 @@ pub enum Origin {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Settings {
+pub struct Settings<'a> {
     pub k: usize,
     pub method: Method,
     pub propagation: Propagation,
@@ -68,10 +70,13 @@ pub struct Settings {
     /// Independent runs to choose from. By default one, or for `Auto` as many as are cheap.
     pub restarts: Option<usize>,
     pub seed: u64,
+    /// The labels to go on from, as in `Leiden::start`. Only `Auto` without pins takes them.
+    pub start: Option<&'a [u32]>,
+    pub parameters: Parameters,
 }
 
 pub struct Clustering {
-    /// From 0 to `k - 1`, each in use.
+    /// From 0 to `k - 1`, each in use, or `NONE` for a vertex whose community was too small.
     pub labels: Vec<u32>,
     pub cuts: Cuts,
     pub origin: Origin,
@@ -83,12 +88,12 @@ pub struct Clustering {
 
 /// What all runs of one call share.
 struct Problem<'a> {
-    graph: &'a Graph,
     level: Level<'a>,
     layout: Layout,
     k: usize,
     propagation: Propagation,
     seed: u64,
+    parameters: Parameters,
     /// The memory of the above, and of the labels that wait while another run is made.
     bytes: u64,
 }
@@ -98,12 +103,11 @@ impl<'a> Problem<'a> {
     fn new(
         graph: &'a Graph,
         pins: &'a [u32],
-        k: usize,
-        propagation: Propagation,
-        seed: u64,
+        settings: &Settings,
         working: u64,
         control: &Control,
     ) -> Result<Self> {
+        let Settings { k, propagation, seed, parameters, .. } = *settings;
         let n = graph.num_vertices() as u64;
         let bytes = n * (Level::BYTES + Layout::BYTES + 8) + 4 * pins.len() as u64 + 64 * k as u64;
         control.require(bytes + n * working, "clustering")?;
@@ -111,7 +115,7 @@ impl<'a> Problem<'a> {
         let components = graph.components(control)?;
         let level = Level::of(graph, pins, control)?;
         let layout = Layout::new(&level, components, k)?;
-        Ok(Self { graph, level, layout, k, propagation, seed, bytes })
+        Ok(Self { level, layout, k, propagation, seed, parameters, bytes })
     }
 
     /// The memory that reseeding takes for each vertex of a level.
@@ -184,7 +188,8 @@ pub fn cluster(
     settings: &Settings,
     control: &Control,
 ) -> Result<Clustering> {
-    let (n, k) = (graph.num_vertices(), settings.k);
+    let n = graph.num_vertices();
+    let k = settings.k;
     if graph.is_directed() || !(1..=n).contains(&k) || settings.restarts == Some(0) {
         return Err(Error::input("clustering needs an undirected graph, 1 <= k <= n and a run"));
     }
@@ -193,9 +198,13 @@ pub fn cluster(
     }
     let pins = if pins.iter().all(|&pin| pin == NONE) { &[] } else { pins };
     let merges = settings.method == Method::Auto && pins.is_empty();
+    if let Some(start) = settings.start
+        && (!merges || start.len() != n || leiden::bound(start) > n)
+    {
+        return Err(Error::input("a start needs the method 'auto', no pins, and labels below n"));
+    }
     let working = if merges { leiden::BYTES } else { Reseeder::bytes(k, settings.propagation) };
-    let problem =
-        Problem::new(graph, pins, k, settings.propagation, settings.seed, working, control)?;
+    let problem = Problem::new(graph, pins, settings, working, control)?;
     let control = &control.holding(problem.bytes);
     let restarts = settings.restarts.unwrap_or(1);
     let (origin, run) = match settings.method {
@@ -218,19 +227,26 @@ pub fn cluster(
         }
     };
     let Run { mut labels, iterations, converged, .. } = run;
-    problem.layout.place_crumbs(&mut labels, k);
-    problem.layout.renumber(&mut labels, k);
+    if let Some(start) = settings.start {
+        let claims = overlaps(&labels, start);
+        number(&mut labels, k, claims);
+        problem.layout.place_crumbs(&mut labels, k, start);
+    } else {
+        problem.layout.place_crumbs(&mut labels, k, &[]);
+        number(&mut labels, k, problem.level.pinned().map(|(_, pin)| (pin, pin)));
+    }
     let cuts = Cuts::of(&problem.level, &labels, k, control)?;
     Ok(Clustering { labels, cuts, origin, iterations, converged })
 }
 
-/// The best of `restarts` runs of the Leiden method on modularity, which chooses the number of
-/// clusters. All ranks call this together: they split the restarts, and all repeat a single run.
+/// The best of `restarts` runs of the Leiden method, which chooses the number of clusters. Those
+/// under `min_size` are left out of the labels, but not of the cuts. All ranks call this together:
+/// they split the restarts, and all repeat a single run.
 pub fn communities(
     graph: &Graph,
-    resolution: f64,
+    leiden: Leiden,
     restarts: usize,
-    seed: u64,
+    min_size: u32,
     control: &Control,
 ) -> Result<Clustering> {
     if graph.is_directed() || restarts == 0 {
@@ -238,24 +254,35 @@ pub fn communities(
     }
     let n = graph.num_vertices() as u64;
     let held = n * (Level::BYTES + if restarts > 1 { 4 } else { 0 });
-    control.require(held + n * leiden::BYTES, "clustering")?;
-    let (level, control) = (Level::of(graph, &[], control)?, &control.holding(held));
-    let bytes = n * leiden::BYTES + 24 * level.num_arcs();
+    control.require(held + n * leiden.bytes(), "clustering")?;
+    let level = Level::of(graph, &[], control)?;
+    let control = &control.holding(held);
+    let bytes = n * leiden.bytes() + 24 * level.num_arcs();
     let run = best_of(restarts, bytes, control, |index, control| {
-        let leiden = Leiden::new(Objective::Modularity, resolution, mix(seed) ^ index as u64);
+        let seed = mix(leiden.seed) ^ index as u64;
         let Communities { labels, count, cycles, converged } =
-            leiden.run_on(level.net(), control)?;
+            Leiden { seed, ..leiden }.run_on(level.net(), control)?;
+        let run = Run { labels, score: 0.0, iterations: cycles, converged };
         if restarts == 1 {
-            return Run { labels, score: 0.0, iterations: cycles, converged }
-                .of_first_rank(control);
+            return run.of_first_rank(control);
         }
-        let score = Cuts::of(&level, &labels, count, control)?.modularity(resolution);
-        Ok(Run { labels, score, iterations: cycles, converged })
+        let cuts = Cuts::of(&level, &run.labels, count, control)?;
+        let score = match leiden.objective {
+            Objective::Modularity => cuts.modularity(leiden.resolution),
+            Objective::Potts => {
+                cuts.potts(leiden.resolution * level.unit, &cluster_sizes(&run.labels, count))
+            }
+        };
+        Ok(Run { score, ..run })
     })?;
     let Run { mut labels, iterations, converged, .. } = run;
-    let k = labels.iter().max().map_or(0, |&last| last as usize + 1);
-    number_by_size(&mut labels, k, &Vec::from_iter(0..k as u32));
-    let cuts = Cuts::of(&level, &labels, k, control)?;
+    let count = leiden::bound(&labels);
+    let sizes = cluster_sizes(&labels, count);
+    let cuts = Cuts::of(&level, &labels, count, control)?;
+    labels.iter_mut().filter(|label| sizes[**label as usize] < min_size).for_each(|l| *l = NONE);
+    let k = leiden::renumber(&mut labels);
+    let claims = overlaps(&labels, leiden.start.unwrap_or_default());
+    number(&mut labels, k, claims);
     Ok(Clustering { labels, cuts, origin: Origin::Leiden, iterations, converged })
 }
 
@@ -267,22 +294,20 @@ pub fn cuts(graph: &Graph, labels: &[u32], k: usize, control: &Control) -> Resul
     Cuts::of(&Level::of(graph, &[], control)?, labels, k, control)
 }
 
-/// Renumbers the `open` clusters, using the same set of numbers. The largest gets the lowest
-/// number, and clusters of equal size go in the order of their first vertex.
-fn number_by_size(labels: &mut [u32], k: usize, open: &[u32]) {
-    let (sizes, mut first) = (cluster_sizes(labels, k), vec![0; k]);
-    labels.iter().enumerate().rev().for_each(|(v, &label)| first[label as usize] = v as u32);
-    let mut order = open.to_vec();
-    order.sort_unstable_by_key(|&old| (Reverse(sizes[old as usize]), first[old as usize]));
-    let mut number: Vec<u32> = (0..k as u32).collect();
-    order.iter().zip(open).for_each(|(&old, &new)| number[old as usize] = new);
-    labels.iter_mut().for_each(|label| *label = number[*label as usize]);
-}
-
-fn cluster_sizes(labels: &[u32], k: usize) -> Vec<u32> {
-    let mut sizes = vec![0; k];
-    labels.iter().filter(|&&label| label != NONE).for_each(|&label| sizes[label as usize] += 1);
-    sizes
+#[cfg(test)]
+impl Settings<'_> {
+    fn auto(k: usize, seed: u64) -> Self {
+        Self {
+            k,
+            method: Method::Auto,
+            propagation: Propagation::Walk,
+            flat: Flat { speed: 5.0, tol: 0.001, max_iterations: 100 },
+            restarts: None,
+            seed,
+            start: None,
+            parameters: Parameters::default(),
+        }
+    }
 }
 
 #[cfg(test)]
@@ -310,9 +335,7 @@ mod tests {
             let n = graph.num_vertices();
             prop_assume!(n > 0);
             let k = 1 + (share * share * n as f64) as usize;
-            let flat = Flat { speed: 5.0, tol: 0.001, max_iterations: 100 };
-            let (method, propagation) = (Method::Auto, Propagation::Walk);
-            let settings = Settings { k, method, propagation, flat, restarts: None, seed };
+            let settings = Settings::auto(k, seed);
             let found = cluster(&graph, &[], &settings, &Control::default()).unwrap();
             let sizes = cluster_sizes(&found.labels, k);
             prop_assert!(sizes.is_sorted_by(|a, b| a >= b) && sizes[k - 1] > 0);

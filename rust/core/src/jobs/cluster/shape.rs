@@ -6,8 +6,9 @@
 //! | nearest neighbours in many dimensions | no     | yes  |
 //! | meshes and road maps                  | either | no   |
 
-use super::tuning::shape::{FRINGE, SAMPLE, SHORT_ROW};
+use super::tuning::shape::{FRINGE, SAMPLE};
 use crate::kernel::Rows;
+use crate::toolkit::sorted::count_common;
 
 #[derive(Clone, Copy)]
 pub struct Shape {
@@ -32,23 +33,13 @@ impl Shape {
     }
 }
 
-/// How many entries of the row `own` are also in the sorted row `other`.
-#[inline]
-pub fn shared(own: &[u32], other: &[u32]) -> usize {
-    if other.len() <= SHORT_ROW {
-        own.iter().filter(|to| other.contains(to)).count()
-    } else {
-        own.iter().filter(|to| other.binary_search(to).is_ok()).count()
-    }
-}
-
 /// About what share of the edges lie in a triangle. There must be an edge.
 pub fn share_in_triangles(rows: Rows) -> f64 {
     let closes = |&sample: &u64| {
         let arc = (2 * sample + 1) * rows.targets.len() as u64 / (2 * SAMPLE);
         let from = rows.offsets.partition_point(|&start| start <= arc) - 1;
-        let (a, b) = (rows.neighbors(from), rows.neighbors(rows.targets[arc as usize] as usize));
-        (if a.len() <= b.len() { shared(a, b) } else { shared(b, a) }) > 0
+        let to = rows.targets[arc as usize] as usize;
+        count_common(rows.neighbors(from), rows.neighbors(to)) > 0
     };
     (0..SAMPLE).filter(closes).count() as f64 / SAMPLE as f64
 }

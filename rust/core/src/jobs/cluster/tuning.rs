@@ -7,10 +7,6 @@
 /// that of an average cluster. Not tuned.
 pub const CRUMB: usize = 10;
 
-/// Under this many vertices, `Auto` only merges communities: reseeding and smoothing would take
-/// many times as long. Not tuned.
-pub const SMALL_GRAPH: usize = 1000;
-
 /// Chosen on the link graphs and the labelled graphs.
 pub mod shape {
     /// A graph has no fringe if 99% of its vertices have a degree of at least this, and of at least
@@ -19,10 +15,6 @@ pub mod shape {
 
     /// The edges from which the share in triangles is estimated, to within about 0.03.
     pub const SAMPLE: u64 = 256;
-
-    /// A row of up to this many arcs is searched from end to end, and only such a row is compared
-    /// with all its neighbours' rows. That bounds the cost for an arc. Not tuned.
-    pub const SHORT_ROW: usize = 96;
 }
 
 /// Chosen on the link graphs and the labelled graphs.
@@ -51,30 +43,18 @@ pub mod merging {
     /// two.
     pub const ATTEMPTS: u64 = 5;
 
-    /// A small neighbour graph is also cut by multigrid into this many pieces for each cluster, if
-    /// a step of that costs at most `RESEEDED_COST`. They are merged with a higher weight on the
-    /// cut. On texts that adds 1% of purity, for ten times the time.
-    pub const RESEEDED_PIECES: usize = 4;
-    pub const RESEEDED_COST: f64 = 1e6;
-    pub const RESEEDED_CUT_WEIGHT: f64 = 0.35;
-
     /// Past the deadline, up to this many pieces are still merged. Not tuned.
     pub const HURRIED_PIECES: usize = 4096;
 
     /// Refinement leaves a cluster at least this share of its volume. Modularity alone would wear
     /// the surplus clusters down to single vertices. Not tuned.
     pub const FLOOR: f64 = 0.5;
-
-    /// Refinement takes up to `CYCLES` cycles, as long as the last raised modularity by this share.
-    /// Most link graphs take one; noisy planted partitions take more.
-    pub const CYCLES: u32 = 4;
-    pub const WORTH_A_CYCLE: f64 = 0.02;
 }
 
 /// Chosen on the labelled graphs.
 pub mod smoothing {
     /// The mean conductances at which smoothing pays. Below them the boundaries are sharp already,
-    /// as on road maps. Above them a walk leaves its cluster too soon.
+    /// as on road maps. Above them a walk leaves its cluster too soon, and reseeding takes over.
     pub const CONDUCTANCE: std::ops::Range<f64> = 0.02..0.1;
 
     /// A diffusion lasts for this share of the steps that a walk takes to leave its cluster.
@@ -83,9 +63,6 @@ pub mod smoothing {
     /// A link graph is smoothed only if at most this share of its edges lie in triangles, as in
     /// citation graphs. In social and co-author networks over 0.7 do, and it only loses modularity.
     pub const IN_TRIANGLES: f64 = 0.5;
-
-    /// The share of modularity that smoothing may give up.
-    pub const LOSS: f64 = 0.02;
 
     /// The most diffusions, the arcs times columns that they may read, and the fewest worth making.
     /// A link graph gets only the fewest: more would double the time of the whole call.
@@ -96,17 +73,13 @@ pub mod smoothing {
 
 /// Chosen on the labelled graphs, with and without random edges.
 pub mod auto {
-    /// A graph is noisy if its clusters cut this share of the weight that random ones would. The
-    /// graphs of digits are under 0.05, and those of texts that need reseeding over 0.14.
+    /// A graph with pins is noisy if its clusters cut this share of the weight that random ones
+    /// would. The graphs of digits are under 0.05, and those of texts that need reseeding over 0.14.
     pub const NOISY: f64 = 0.1;
-    pub const VERY_NOISY: f64 = 0.5;
 
     /// With at least this many communities for each cluster, the result depends more on the merges
-    /// than on the communities, and reseeding is worth trying.
-    pub const FRAGMENTED: usize = 2;
-
-    /// Under this modularity there is nothing to find, as in a complete graph.
-    pub const STRUCTURED: f64 = 0.05;
+    /// than on the communities, and reseeding is worth trying. Graphs of texts have 1.8 or more.
+    pub const FRAGMENTED: f64 = 1.5;
 
     /// Reseeding is kept unless it loses more than this share of modularity. On texts it loses 1%.
     pub const RESEEDING_LOSS: f64 = 0.03;
@@ -114,8 +87,9 @@ pub mod auto {
     /// The most flat runs that are made unasked.
     pub const FLAT_RESTARTS: f64 = 4.0;
 
-    /// The multigrid runs on a small graph with pins.
+    /// The multigrid runs on a small graph with pins, if it has enough vertices to be coarsened.
     pub const HIERARCHIES: usize = 12;
+    pub const COARSENED: usize = 1000;
 
     /// The arcs that the flat runs should read in all, and the most that they may. More buys purity
     /// on noisy graphs, at about a second for each billion.
@@ -140,6 +114,10 @@ pub mod multigrid {
     /// Coarsening ends at this many vertices, or this many for each cluster if that is more.
     pub const COARSEST: usize = 500;
     pub const A_CLUSTER: usize = 10;
+
+    /// Only a row of up to this many arcs is compared with all its neighbours' rows. That bounds
+    /// the cost for an arc. Not tuned.
+    pub const SHORT_ROW: usize = 96;
 
     /// A level with more arcs must have at most half as many as the one before it, to save memory.
     pub const LARGE: u64 = 1 << 21;

@@ -1,7 +1,7 @@
 //! What clusters are worth while pieces are merged. A cluster's conductance is the share of its
 //! rows' weight that leaves it, and the normalised cut is the sum of those.
 
-use super::super::objective::Cuts;
+use super::super::objective::Cluster;
 use super::super::tuning::merging::CUT_OFFSET;
 
 /// What clusters are chosen by: modularity at a resolution, less a multiple of the normalised cut.
@@ -12,26 +12,6 @@ pub struct Merit {
     pub total: f64,
     pub resolution: f64,
     pub per_cut: f64,
-}
-
-/// The weight that leaves some vertices, and the weight of their rows.
-#[derive(Clone, Copy, Default)]
-pub struct Cluster {
-    pub cut: f64,
-    pub volume: f64,
-}
-
-impl Cluster {
-    /// The union with `other`, to which it has the weight `link`.
-    #[inline]
-    pub fn with(self, other: Self, link: f64) -> Self {
-        Self { cut: self.cut + other.cut - 2.0 * link, volume: self.volume + other.volume }
-    }
-
-    #[inline]
-    pub fn conductance(self) -> f64 {
-        if self.volume > 0.0 { (self.cut / self.volume).clamp(0.0, 1.0) } else { 0.0 }
-    }
 }
 
 impl Merit {
@@ -46,11 +26,6 @@ impl Merit {
 
     pub fn sum(self, clusters: &[Cluster]) -> f64 {
         clusters.iter().map(|&cluster| self.of(cluster)).sum()
-    }
-
-    pub fn of_cuts(self, cuts: &Cuts) -> f64 {
-        let clusters = cuts.cut.iter().zip(&cuts.volume);
-        clusters.map(|(&cut, &volume)| self.of(Cluster { cut, volume })).sum()
     }
 
     pub fn modularity(self, clusters: &[Cluster]) -> f64 {

@@ -5,30 +5,28 @@
 //! 3. Move single vertices, and then groups of them, between the clusters.
 //! 4. On a small graph with rough boundaries, smooth those.
 //!
-//! On a small neighbour graph, steps 2 to 4 are also tried on pieces that reseeding finds.
+//! Earlier clusters take the place of step 1, if there are at least `k`.
 
 mod anneal;
 mod join;
 mod merit;
 mod smooth;
 
+use std::collections::VecDeque;
+
 use super::Problem;
-use super::grow::Propagation;
-use super::multigrid::{multigrid, step_cost};
-use super::objective::Cuts;
-use super::reseeder::Reseeder;
+use super::objective::{Cluster, Cuts};
 use super::restarts::Run;
 use super::shape::Shape;
 use super::tuning::merging::*;
-use super::tuning::multigrid::A_CLUSTER;
 use crate::graph::NONE;
-use crate::leiden::tuning::{CAUTION, CHEAP_LEVEL, COPY_SHARE};
+use crate::leiden::tuning::{CHEAP_LEVEL, COPY_SHARE};
 use crate::leiden::{Cycle, Engine, Net, Rule, renumber};
 use crate::runtime::random::{mix, stream};
 use crate::{Control, Result};
 use join::Joined;
-use merit::{Cluster, Merit};
-use smooth::Smoothing;
+use merit::Merit;
+use smooth::smooth;
 
 /// Clusters in which the crumbs have no label.
 pub struct Merged {
@@ -36,8 +34,8 @@ pub struct Merged {
     pub run: Run,
     /// The communities that were merged.
     pub pieces: usize,
-    /// See `Cuts::noise`.
-    pub noise: f64,
+    /// The mean conductance of the clusters, before they were smoothed.
+    pub conductance: f64,
     pub shape: Shape,
 }
 
@@ -62,8 +60,14 @@ struct Merger<'a> {
 }
 
 /// Run number `index`, or `None` if the deadline came too early. A rank does all the work.
-pub fn merged(problem: &Problem, index: usize, control: &Control) -> Result<Option<Merged>> {
-    let (level, control) = (&problem.level, &control.alone());
+pub fn merged(
+    problem: &Problem,
+    start: Option<&[u32]>,
+    index: usize,
+    control: &Control,
+) -> Result<Option<Merged>> {
+    let level = &problem.level;
+    let control = &control.alone();
     let shape = Shape::of(level.rows());
     let mut merger = Merger {
         problem,
@@ -73,47 +77,48 @@ pub fn merged(problem: &Problem, index: usize, control: &Control) -> Result<Opti
         index,
         control,
     };
-    // A cautious cycle (see `CAUTION`) finds faint classes better. But on link graphs it finds more
-    // small groups that hang by an edge or two, on which clusters would be wasted.
-    let pieces = merger.communities(if shape.is_of_neighbors() { CAUTION } else { 1.0 })?;
+    let earlier =
+        start.map(|start| merger.without_crumbs(start.to_vec(), first_resolution(problem.k)));
+    let pieces = match earlier {
+        Some(earlier) if earlier.count >= problem.k => merger.completed(earlier)?,
+        _ => merger.communities()?,
+    };
     let count = pieces.count;
     if control.expired() && count > HURRIED_PIECES {
         return Ok(None);
     }
-    let weights: &[f64] = if shape.has_fringe { &LINK_CUT_WEIGHTS } else { &[CUT_WEIGHT] };
+    let weights: &[f64] = match shape.has_fringe {
+        _ if !problem.parameters.cut => &[0.0],
+        true if problem.parameters.lighter_cut => &LINK_CUT_WEIGHTS,
+        true => &LINK_CUT_WEIGHTS[..1],
+        false => &[CUT_WEIGHT],
+    };
     let (labels, merit) = merger.join(pieces, weights)?;
     let (mut run, cuts) = merger.refine(labels, merit)?;
-    if let Some(smoothing) = Smoothing::plan(problem, shape, &cuts, control) {
-        smoothing.apply(problem, &mut run, control)?;
-        if shape.is_of_neighbors()
-            && let Some(pieces) = merger.reseeded_pieces()?
-        {
-            let (labels, own) = merger.join(pieces, &[RESEEDED_CUT_WEIGHT])?;
-            let mut other = merger.refine(labels, own)?.0;
-            smoothing.apply(problem, &mut other, control)?;
-            let cuts = |run: &Run| Cuts::of(level, &run.labels, problem.k, control);
-            if merit.of_cuts(&cuts(&other)?) > merit.of_cuts(&cuts(&run)?) {
-                run = other;
-            }
-        }
-    }
+    let conductance = cuts.normalized_cut() / problem.k as f64;
+    smooth(problem, shape, conductance, &mut run, control)?;
     run.converged = !control.expired();
-    Ok(Some(Merged { run, pieces: count, noise: cuts.noise(), shape }))
+    Ok(Some(Merged { run, pieces: count, conductance, shape }))
+}
+
+fn first_resolution(k: usize) -> f64 {
+    (k as f64 / PER_RESOLUTION).max(1.0)
 }
 
 impl Merger<'_> {
     /// Communities, at a resolution that is raised until there are enough.
-    fn communities(&mut self, caution: f64) -> Result<Pieces> {
-        let (net, k) = (self.net, self.problem.k);
-        let (mut resolution, mut attempt) = ((k as f64 / PER_RESOLUTION).max(1.0), 0);
+    fn communities(&mut self) -> Result<Pieces> {
+        let net = self.net;
+        let k = self.problem.k;
+        let mut resolution = first_resolution(k);
+        let mut attempt = 0;
         loop {
             self.control.report("finding communities", attempt, 0);
             let mut labels: Vec<u32> = (0..net.len() as u32).collect();
             // The last resort is a piece for each vertex, of which the layout leaves at least `k`.
             if attempt < ATTEMPTS {
                 let rule = Rule { penalty: (resolution / self.total).min(f64::MAX), floors: None };
-                let cycle = Cycle::first(net, rule, caution);
-                self.engine.cycle(net, cycle, &mut labels, self.control)?;
+                self.engine.cycle(net, Cycle::first(net, rule), &mut labels, self.control)?;
             }
             let pieces = self.without_crumbs(labels, resolution);
             if pieces.count >= k {
@@ -126,21 +131,22 @@ impl Merger<'_> {
         }
     }
 
-    /// Pieces from multigrid, if they are cheap. Their boundaries do not fit chance edges.
-    fn reseeded_pieces(&self) -> Result<Option<Pieces>> {
-        let (Problem { graph, level, k, seed, bytes, .. }, control) = (self.problem, self.control);
-        let (count, walk) = (RESEEDED_PIECES * k, Propagation::Walk);
-        let working = 8 + Reseeder::bytes(count, walk);
-        if control.expired()
-            || A_CLUSTER * count > self.problem.layout.covered
-            || step_cost(level, count) > RESEEDED_COST
-            || !control.fits(2 * bytes + level.len() as u64 * working)
-        {
-            return Ok(None);
+    /// Gives each new vertex the nearest of the `earlier` pieces. New components form one more.
+    fn completed(&self, earlier: Pieces) -> Result<Pieces> {
+        let Pieces { mut labels, count, resolution } = earlier;
+        let known = (0..labels.len() as u32).filter(|&vertex| labels[vertex as usize] != NONE);
+        let mut queue: VecDeque<u32> = known.collect();
+        while let Some(vertex) = queue.pop_front() {
+            self.control.check()?;
+            self.net.for_each(vertex, |to, _| {
+                if labels[to as usize] == NONE {
+                    labels[to as usize] = labels[vertex as usize];
+                    queue.push_back(to);
+                }
+            });
         }
-        let finer = Problem::new(graph, &[], count, walk, *seed, working, control)?;
-        let run = multigrid(&finer, Some(1), self.index, &control.holding(finer.bytes))?;
-        Ok(Some(self.without_crumbs(run.labels, 1.0)).filter(|pieces| pieces.count >= *k))
+        labels.iter_mut().for_each(|label| *label = (count as u32).min(*label));
+        Ok(self.without_crumbs(labels, resolution))
     }
 
     fn without_crumbs(&self, mut labels: Vec<u32>, resolution: f64) -> Pieces {
@@ -155,26 +161,32 @@ impl Merger<'_> {
     /// until one gives up little modularity.
     fn join(&self, pieces: Pieces, weights: &[f64]) -> Result<(Vec<u32>, Merit)> {
         let Pieces { mut labels, count, resolution } = pieces;
-        let (net, k, tallies) = (self.net, self.problem.k, &self.engine.tallies);
+        let Self { net, engine: Engine { ref tallies, .. }, .. } = *self;
+        let Problem { k, seed, parameters: on, .. } = *self.problem;
         self.control.report("merging communities", 0, 0);
         let held = self.control.holding(4 * net.len() as u64);
         let coarse =
             net.coarsen(&labels, count, join::BYTES * count as u64, COPY_SHARE, tallies, &held)?;
-        let (top, held) = (coarse.net(), &held.holding(coarse.bytes()));
+        let top = coarse.net();
+        let held = &held.holding(coarse.bytes());
         let plain = Merit { total: self.total, resolution, per_cut: 0.0 };
-        let (greedy, budget) = (join::join(top, k, plain, tallies, held)?, net.total_cost());
-        let generator = &mut stream(self.problem.seed, u64::MAX - 3 - self.index as u64);
+        let greedy = join::join(top, k, plain, tallies, held)?;
+        let budget = net.total_cost();
+        let generator = &mut stream(seed, u64::MAX - 3 - self.index as u64);
         let mut best = greedy.clone();
         for &weight in weights {
             let merit = greedy.merit.balanced(&greedy.clusters, weight);
             best = Joined { merit, ..greedy.clone() };
-            if top.total_cost() <= budget / CHEAP_LEVEL {
+            if on.second_merge && top.total_cost() <= budget / CHEAP_LEVEL {
                 let other = join::join(top, k, merit, tallies, held)?;
                 if merit.sum(&other.clusters) > merit.sum(&best.clusters) {
                     best = Joined { merit, ..other };
                 }
             }
-            tallies.with(|tally| anneal::anneal(top, &mut best, budget, tally, generator, held))?;
+            if on.annealing {
+                tallies
+                    .with(|tally| anneal::anneal(top, &mut best, budget, tally, generator, held))?;
+            }
             let loss = greedy.merit.sum(&greedy.clusters) - greedy.merit.sum(&best.clusters);
             if loss <= GIVEN_UP * plain.modularity(&greedy.clusters) {
                 break;
@@ -187,30 +199,28 @@ impl Merger<'_> {
 
     /// Moves vertices and groups of them between the clusters that `join` made.
     fn refine(&mut self, mut labels: Vec<u32>, merit: Merit) -> Result<(Run, Cuts)> {
-        let (net, level, k, control) =
-            (self.net, &self.problem.level, self.problem.k, self.control);
+        let Self { net, control, .. } = *self;
+        let Problem { ref level, k, parameters: on, .. } = *self.problem;
         control.report("refining", 0, 0);
+        let share = if on.floors { FLOOR } else { 0.0 };
         let mut floors = vec![0.0; k + 1];
-        labels.iter().zip(net.mass).for_each(|(&l, mass)| floors[l as usize] += FLOOR * mass);
+        labels.iter().zip(net.mass).for_each(|(&l, mass)| floors[l as usize] += share * mass);
         let rule = Rule { penalty: merit.resolution / self.total, floors: Some(&floors) };
-        self.engine.move_vertices(net, rule, &mut labels, control)?;
-        let (mut cuts, mut iterations) = (Cuts::of(level, &labels, k, control)?, 1);
-        while iterations <= CYCLES && !control.expired() {
+        if on.moves {
+            self.engine.move_vertices(net, rule, &mut labels, control)?;
+        }
+        let mut cuts = Cuts::of(level, &labels, k, control)?;
+        if on.cycle && !control.expired() {
             let mut next = labels.clone();
-            let cycle = Cycle::mending(net, rule);
-            self.engine.cycle(net, cycle, &mut next, &control.holding(8 * net.len() as u64))?;
+            let held = &control.holding(8 * net.len() as u64);
+            self.engine.cycle(net, Cycle::mending(net, rule), &mut next, held)?;
             let after = Cuts::of(level, &next, k, control)?;
-            let gain = merit.of_cuts(&after) - merit.of_cuts(&cuts);
-            iterations += 1;
             // Moves see only modularity, so a cycle can lose more in the cut than it gains.
-            if gain > 0.0 {
+            if merit.sum(&after.clusters) > merit.sum(&cuts.clusters) || !on.cycle_check {
                 (labels, cuts) = (next, after);
-            }
-            if gain <= WORTH_A_CYCLE * cuts.modularity(1.0).abs() {
-                break;
             }
         }
         labels.iter_mut().filter(|label| **label == k as u32).for_each(|label| *label = NONE);
-        Ok((Run { labels, score: cuts.modularity(1.0), iterations, converged: true }, cuts))
+        Ok((Run { labels, score: cuts.modularity(1.0), iterations: 2, converged: true }, cuts))
     }
 }
