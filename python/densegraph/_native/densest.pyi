@@ -7,15 +7,15 @@ from numpy.typing import NDArray
 from .control import Control
 from .graph import Graph
 
-__all__ = ["Search", "highest_average_degree"]
+__all__ = ["SizeSearch", "highest_average_degree"]
 
 _Found: TypeAlias = tuple[NDArray[np.uint32], float, float, bool]
 
 @final
-class Search:
+class SizeSearch:
     def __new__(
         cls, control: Control, graph: Graph, sizes: Sequence[int], pinned: Sequence[int], seed: int
-    ) -> Search: ...
+    ) -> SizeSearch: ...
     @property
     def bytes(self) -> int: ...
     def found(self) -> list[_Found]: ...

@@ -12,10 +12,7 @@ type Block<'py> = (Array<'py, u32>, Array<'py, u32>, f64, f64, f64, bool);
 
 #[pyfunction]
 fn densest_block<'py>(py: Python<'py>, control: &Control, graph: &Graph) -> PyResult<Block<'py>> {
-    let found = control.run(py, |control| {
-        let graph = graph.get(control)?;
-        core::densest_block(graph, graph.first_side().map(|count| count as usize), control)
-    })?;
+    let found = control.run(py, |control| core::densest_block(graph.get(control)?, control))?;
     let (score, block) = (found.block.score(), found.block);
     let (sources, targets) = (block.sources.into_pyarray(py), block.targets.into_pyarray(py));
     Ok((sources, targets, block.weight, score, found.upper_bound, found.optimal))

@@ -15,10 +15,10 @@ fn to_tuple<'py>(py: Python<'py>, found: &Subgraph) -> Found<'py> {
 }
 
 #[pyclass(module = "densegraph._native.densest")]
-struct Search(core::Search);
+struct SizeSearch(core::SizeSearch);
 
 #[pymethods]
-impl Search {
+impl SizeSearch {
     #[new]
     fn new(
         py: Python<'_>,
@@ -30,7 +30,7 @@ impl Search {
     ) -> PyResult<Self> {
         control
             .run(py, |control| {
-                core::Search::new(graph.get(control)?, &sizes, &pinned, seed, control)
+                core::SizeSearch::new(graph.get(control)?, &sizes, &pinned, seed, control)
             })
             .map(Self)
     }
@@ -103,5 +103,5 @@ fn highest_average_degree<'py>(
 #[pymodule]
 pub mod densest {
     #[pymodule_export]
-    use super::{Search, highest_average_degree};
+    use super::{SizeSearch, highest_average_degree};
 }

@@ -86,7 +86,7 @@ class Job:
             )
         if not isinstance(graph, Graph):
             return self._search_hypergraph(graph, sizes)
-        search = native.Search(control, graph._rows, sizes, self.pinned, self.seed)
+        search = native.SizeSearch(control, graph._rows, sizes, self.pinned, self.seed)
         if self.method != "path":
             search.balance(control)
             if control.expired_anywhere() or all(found[3] for found in search.found()):
@@ -141,7 +141,7 @@ class Job:
         return {size: notes.get(f"top_{size}", np.zeros(0, dtype=np.uint32)) for size in sizes}
 
     def _path_starts(
-        self, graph: Graph, search: native.Search, sizes: list[int]
+        self, graph: Graph, search: native.SizeSearch, sizes: list[int]
     ) -> dict[int, Positions]:
         control = self.control.holding(search.bytes)
         if self.method == "path":

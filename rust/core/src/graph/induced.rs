@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{Graph, Lists};
+use super::Graph;
 use crate::kernel::{Sweep, bits, zeros};
 use crate::{Control, Result};
 
@@ -98,12 +98,6 @@ impl<'a> Selection<'a> {
             unsafe { Graph::from_clean_rows(offsets, targets, weights, directed || is_partial) };
         let kept_below = |split| self.vertices.partition_point(|&vertex| vertex < split) as u32;
         Ok(Graph { directed, first_side: self.graph.first_side.map(kept_below), ..copy })
-    }
-
-    /// The rows of the subgraph, without weights.
-    pub fn lists(&self, control: &Control) -> Result<Lists> {
-        let offsets = self.offsets(&control.alone())?;
-        Ok(Lists { items: self.fill(&offsets, control, |_, to| self.number(to))?, offsets })
     }
 
     fn fill<T: bytemuck::Pod + Send>(

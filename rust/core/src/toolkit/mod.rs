@@ -15,7 +15,7 @@ pub use sets::DisjointSets;
 pub use slots::Slots;
 pub(crate) use switches::switches;
 pub use tally::{Tallies, Tally, Weight, larger};
-pub use top::largest;
+pub use top::{keep_largest, largest};
 
 /// Not an id.
 pub const NONE: u32 = u32::MAX;

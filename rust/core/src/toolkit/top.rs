@@ -1,5 +1,7 @@
 //! The largest entries of a vector, by selection in O(n).
 
+use rayon::prelude::*;
+
 /// The positions of the `count` largest `values`, increasing. Ties go to the lower position.
 pub fn largest(values: &[f64], count: usize) -> Vec<u32> {
     let mut positions: Vec<u32> = (0..values.len() as u32).collect();
@@ -12,6 +14,15 @@ pub fn largest(values: &[f64], count: usize) -> Vec<u32> {
     positions.extend((0..values.len() as u32).filter(|&at| order(at, first_out).is_lt()));
     positions.shrink_to_fit();
     positions
+}
+
+/// Keeps the `count` largest of `values`, largest first.
+pub fn keep_largest(values: &mut Vec<f64>, count: usize) {
+    if count < values.len() {
+        values.select_nth_unstable_by(count, |a, b| b.total_cmp(a));
+        values.truncate(count);
+    }
+    values.par_sort_unstable_by(|a, b| b.total_cmp(a));
 }
 
 #[cfg(test)]

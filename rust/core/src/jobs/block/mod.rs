@@ -10,19 +10,18 @@
 //! Cheng, Lakshmanan and Han, "A Convex-Programming Approach for Efficient Directed Densest
 //! Subgraph Discovery".
 
+mod copy;
 mod part;
 mod start;
 mod tuning;
 
+use copy::copy_rows;
 use part::Part;
 use start::Arcs;
+use tuning::*;
 
 use crate::runtime::meter::Meter;
 use crate::{Control, Graph, Result};
-use tuning::{
-    PASSES_BEFORE_FLOW, PROOF, RANGE_WIDTH, ROUGH, SLACK, STAGE_PASSES, STAGE_VISITS, TINY,
-    VISIT_WORK, VISITS_PER_ARC,
-};
 
 /// The memory for the degrees, the first blocks and the peeling. A `Part` comes on top.
 const BYTES_PER_VERTEX: u64 = 56;
@@ -60,17 +59,11 @@ struct Shapes {
     bound: f64,
 }
 
-/// Only the vertices before `first_side` are sources, if it is given. An undirected edge is an arc
-/// in each direction.
-pub fn densest_block(
-    graph: &Graph,
-    first_side: Option<usize>,
-    control: &Control,
-) -> Result<Densest> {
-    if let Some(weights) = graph.weights().filter(|all| all.iter().all(|&weight| weight < TINY))
-        && !weights.is_empty()
-    {
-        return scaled_up(graph, weights, first_side, control);
+/// In a two-sided graph, only the vertices of side 0 are sources. An undirected edge is an arc in
+/// each direction.
+pub fn densest_block(graph: &Graph, control: &Control) -> Result<Densest> {
+    if graph.num_arcs() > 0 && graph.weights().is_some_and(|all| all.iter().all(|&w| w < TINY)) {
+        return scaled_up(graph, control);
     }
     let bytes = BYTES_PER_VERTEX * graph.num_vertices() as u64;
     control.require(bytes, "the search for the densest block")?;
@@ -78,10 +71,10 @@ pub fn densest_block(
     if graph.num_arcs() == 0 {
         return Ok(Densest { block: Block::default(), upper_bound: 0.0, optimal: true });
     }
-    let arcs = Arcs::new(graph, first_side, control)?;
+    let arcs = Arcs::new(graph, control)?;
     let bound = arcs.spectral_bound(control)?;
     let mut search =
-        Search { best: arcs.first_block(bound, control)?, arcs, visits: 0, part_bytes: 0, control };
+        ShapeSearch { best: arcs.first_block(bound, control)?, arcs, visits: 0, control };
 
     // Each wide range of shapes has a core of its own, which all its narrower ranges share.
     let (low, high) = search.arcs.possible_shapes(search.best.score());
@@ -96,56 +89,51 @@ pub fn densest_block(
 
     let highest =
         |open: &[Vec<Shapes>]| open.iter().flatten().fold(0.0, |most, r| r.bound.max(most));
-    for (tolerance, passes) in [ROUGH, PROOF].into_iter().zip(STAGE_PASSES) {
+    for stage in STAGES {
         let least = STAGE_VISITS.min(VISITS_PER_ARC.saturating_mul(graph.num_arcs()));
-        search.visits = (least + passes * graph.num_arcs()) as i64;
+        search.visits = (least + stage.passes * graph.num_arcs()) as i64;
         for at in 0..open.len() {
             control.report("ruling out shapes", at as u64, open.len() as u64);
             control.report_best(search.best.score(), highest(&open).max(search.best.score()));
-            control.by_deadline(|| search.narrow(&mut open[at], tolerance))?;
+            control.by_deadline(|| search.narrow(&mut open[at], stage))?;
         }
     }
-    let (score, bound) = (search.best.score(), highest(&open));
+    let score = search.best.score();
+    let bound = highest(&open);
     let optimal = bound <= score * (1.0 + PROOF);
     let upper_bound = if optimal { score } else { bound * (1.0 + PROOF) };
     Ok(Densest { block: search.best, upper_bound, optimal })
 }
 
 /// Searches a copy of the graph whose weights are multiplied by a power of two, which is exact.
-fn scaled_up(
-    graph: &Graph,
-    weights: &[f64],
-    first_side: Option<usize>,
-    control: &Control,
-) -> Result<Densest> {
-    let (scale, bytes) = (2f64.powi(800), graph.bytes_for(graph.num_vertices(), graph.num_arcs()));
+fn scaled_up(graph: &Graph, control: &Control) -> Result<Densest> {
+    let scale = 2f64.powi(800);
+    let bytes = graph.bytes_for(graph.num_vertices(), graph.num_arcs());
     control.require(bytes, "scaling up the tiny weights")?;
-    let weights: Vec<f64> = weights.iter().map(|weight| weight * scale).collect();
-    let (offsets, targets) = (graph.offsets().to_vec(), graph.targets().to_vec());
-    // SAFETY: these are the rows of a graph, and no tiny weight overflows by this scale.
-    let copy =
-        unsafe { Graph::from_clean_rows(offsets, targets, Some(weights), graph.is_directed()) };
+    let rows = 0..graph.num_vertices() as u32;
+    let change = |_, to, weight| Some((to, weight * scale));
+    // SAFETY: the targets are those of a graph, and no tiny weight overflows by this scale.
+    let copy = unsafe { copy_rows(graph, 0, rows, graph.num_arcs() as usize, change, control) }?;
     let Densest { mut block, upper_bound, optimal } =
-        densest_block(&copy, first_side, &control.holding(bytes))?;
+        densest_block(&copy.with_sides(graph.first_side()), &control.holding(bytes))?;
     block.weight /= scale;
     let upper_bound = if optimal { block.score() } else { (upper_bound / scale).next_up() };
     Ok(Densest { block, upper_bound, optimal })
 }
 
-struct Search<'a> {
+struct ShapeSearch<'a> {
     arcs: Arcs<'a>,
     best: Block,
     /// The visits to an arc that this stage may still make.
     visits: i64,
-    /// The memory of the part in use.
-    part_bytes: u64,
     control: &'a Control,
 }
 
-impl Search<'_> {
-    /// Cuts `ranges` until their bounds are within `tolerance` of the best score. They stay valid
+impl ShapeSearch<'_> {
+    /// Cuts `ranges` until their bounds are as close to the best score as `stage` asks. They stay valid
     /// if the work, the memory or the time runs out first.
-    fn narrow(&mut self, ranges: &mut Vec<Shapes>, tolerance: f64) -> Result<()> {
+    fn narrow(&mut self, ranges: &mut Vec<Shapes>, stage: Stage) -> Result<()> {
+        let tolerance = stage.tolerance;
         let score = self.best.score();
         ranges.retain(|range| range.bound > score * (1.0 + PROOF));
         if self.visits <= 0 || ranges.iter().all(|range| range.bound <= score * (1.0 + tolerance)) {
@@ -162,18 +150,21 @@ impl Search<'_> {
             ranges.clear();
             return Ok(());
         }
-        self.part_bytes = Part::bytes(self.arcs.graph, sources.len() + targets.len(), size);
-        if !self.control.fits(self.part_bytes) {
+        let bytes = Part::bytes(self.arcs.graph, sources.len() + targets.len(), size);
+        if !self.control.fits(bytes) {
             return Ok(());
         }
         let mut part = Part::new(self.arcs.graph, sources, targets, size, self.control)?;
+        let total = bytes.saturating_add(part.flow_bytes());
+        let may_flow = total < u64::MAX && self.control.fits(total);
         while self.visits > 0 {
             let enough = self.best.score() * (1.0 + tolerance);
             let Some(at) = ranges.iter().rposition(|range| range.bound > enough) else { break };
-            let (range, shape) = (ranges[at], self.best.shape());
+            let range = ranges[at];
+            let shape = self.best.shape();
             let inside = range.low < shape && shape < range.high;
             let middle = if inside { shape } else { (range.low + range.high) / 2.0 };
-            let level = self.balance(&mut part, &mut ranges[at], middle, tolerance)?;
+            let level = self.balance(&mut part, &mut ranges[at], middle, stage, may_flow)?;
 
             // Shapes within `reach` of the middle are ruled out.
             let reach = 2.0 * (self.best.score() * (1.0 + PROOF) / level).max(1.0).acosh();
@@ -195,34 +186,37 @@ impl Search<'_> {
         part: &mut Part,
         range: &mut Shapes,
         middle: f64,
-        tolerance: f64,
+        Stage { tolerance, passes_before_flow, .. }: Stage,
+        mut may_flow: bool,
     ) -> Result<f64> {
-        let costs = [(-middle / 2.0).exp() / 2.0, (middle / 2.0).exp() / 2.0];
+        let control = self.control;
+        part.costs = [(-middle / 2.0).exp() / 2.0, (middle / 2.0).exp() / 2.0];
         let stretch = ((range.high - middle).max(middle - range.low) / 2.0).cosh();
-        let (mut upper, mut lower, mut passes) = (f64::INFINITY, 0.0f64, 0);
-        let (control, mut wanted) = (self.control, 0.0);
-        let mut may_flow = self.has_room_for_flow(part);
+        let (mut lower, mut upper) = (0.0f64, f64::INFINITY);
+        let mut passes = 0;
+        let mut wanted = 0.0;
         loop {
-            let mut stuck = Vec::new();
-            if passes >= PASSES_BEFORE_FLOW && may_flow {
+            let mut flowed = false;
+            if passes >= passes_before_flow && may_flow {
                 // A quarter of the work is kept back, since a flow that is cut short is of no use.
                 let mut meter = Meter::new(control, self.visits as u64 * 3 / 4 * VISIT_WORK);
-                let flowed = part.cap_levels(wanted, costs, &mut meter)?;
-                control.proceed()?;
+                flowed = control.by_deadline(|| part.cap_levels(wanted, &mut meter))?.is_some();
+                may_flow = flowed;
                 self.visits -= (meter.spent / VISIT_WORK) as i64;
-                (may_flow, stuck) = (flowed.is_some(), flowed.unwrap_or_default());
-            } else {
+            }
+            if !flowed {
                 // Reading the bounds off the split costs a few passes, so it is done less often as
                 // the passes add up.
-                let more = 3 + passes / 4;
-                (0..more).try_for_each(|_| part.even_out(costs, control))?;
-                (passes, self.visits) = (passes + more, self.visits - (more * part.size()) as i64);
+                let more = 4 + passes / 4;
+                part.even_out(more, control)?;
+                passes += more;
+                self.visits -= (more * part.size()) as i64;
             }
             self.visits -= 3 * part.size() as i64;
-            upper = upper.min(part.highest_level(costs, control)?);
+            upper = upper.min(part.highest_level());
             range.bound = range.bound.min(upper * stretch);
             if range.bound > self.best.score() * (1.0 + tolerance) {
-                lower = lower.max(part.offer_prefixes(costs, &stuck, &mut self.best, control)?);
+                lower = lower.max(part.offer_prefixes(&mut self.best, control)?);
             }
             let score = self.best.score();
             let close = lower + (SLACK * (score - lower)).max(score * tolerance / 2.0);
@@ -234,10 +228,6 @@ impl Search<'_> {
             // lower to allow for rounding.
             wanted = enough - score * PROOF / 4.0;
         }
-    }
-
-    fn has_room_for_flow(&self, part: &Part) -> bool {
-        part.flow_bytes() < u64::MAX && self.control.fits(part.flow_bytes() + self.part_bytes)
     }
 }
 
@@ -277,7 +267,7 @@ mod tests {
             let weights = weighted.then_some(&weights[..]);
             let edges = Edges { num_vertices: 7, sources: &sources, targets: &targets, weights };
             let graph = edges.build(true, Duplicates::Max, &Control::default()).unwrap().0;
-            let found = densest_block(&graph, None, &Control::default()).unwrap();
+            let found = densest_block(&graph, &Control::default()).unwrap();
             prop_assert!(found.optimal);
             prop_assert!((found.block.score() - brute_force(&graph)).abs() < 1e-9);
         }

@@ -22,10 +22,10 @@ pub struct Arcs<'a> {
 }
 
 impl<'a> Arcs<'a> {
-    pub fn new(graph: &'a Graph, first_side: Option<usize>, control: &Control) -> Result<Self> {
+    pub fn new(graph: &'a Graph, control: &Control) -> Result<Self> {
         let n = graph.num_vertices();
-        let (mut leaving, mut entering) =
-            (vec![0.0; first_side.map_or(n, |s| s.min(n))], vec![0.0; n]);
+        let mut leaving = vec![0.0; graph.first_side().map_or(n, |count| count as usize)];
+        let mut entering = vec![0.0; n];
         for (from, total) in leaving.iter_mut().enumerate() {
             control.check()?;
             graph.rows().for_each(from, |to, weight| {
@@ -145,7 +145,7 @@ impl<'a> Arcs<'a> {
             let before = std::mem::take(&mut size);
             let mut meter = Meter::unlimited(control);
             sources.retain(|&from| {
-                if meter.tick_option(10 + self.graph.degree(from)).is_none() {
+                if meter.tick(10 + self.graph.degree(from)).is_err() {
                     return false;
                 }
                 let (mut total, mut count) = (0.0, 0);

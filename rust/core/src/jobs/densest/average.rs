@@ -6,13 +6,14 @@
 
 use super::balance::Shares;
 use super::bound::{Core, Goal};
-use super::cuts::Piece;
+use super::cuts::may_cut;
 use super::forest::Forest;
 use super::instance::Instance;
 use super::profile::Profile;
 use super::weights::inner_weight;
 use super::{BYTES_PER_VERTEX, Subgraph};
 use crate::graph::levels::{Peeling, peel};
+use crate::graph::loads::Flow;
 use crate::runtime::meter::Meter;
 use crate::{Control, Graph, Result};
 
@@ -42,7 +43,7 @@ pub fn highest_average_degree(
     }
     let control = &control.holding(12 * n as u64);
     let cut = best.ratio() * (1.0 - 2.0 * whole.weights.error(n));
-    let (core, _) = Core::above(&whole, &levels, cut, Goal::Ratio, control)?;
+    let (mut core, _) = Core::above(&whole, &levels, cut, Goal::Ratio, control)?;
     drop(levels);
     let prefix = core.prefix(core.profile.densest_prefix().0);
     let mut prefix = Set::of(&core.instance.graph, prefix, control)?;
@@ -52,7 +53,6 @@ pub fn highest_average_degree(
     }
 
     // Distinct fractions of whole weights stay distinct in floating point up to this size.
-    let (size, arcs) = (core.instance.graph.num_vertices(), core.instance.graph.num_arcs());
     let heaviest_row = whole.weights.max * graph.max_degree() as f64;
     let exact = whole.weights.whole && heaviest_row * (n as f64) < (1u64 << 51) as f64;
     let proves = |best: &Set, ratio: f64| match exact {
@@ -63,9 +63,10 @@ pub fn highest_average_degree(
     let mut optimal = proves(&best, ratio);
     let control = &control.alone().holding(core.bytes());
     if !optimal
-        && Piece::fits(size, arcs, control)
-        && let Some(shares) = &core.shares
-        && let Some(bound) = cut_down(&core, shares, &mut best, exact, control)?
+        && may_cut(&core.instance.graph, control)
+        && let Some(shares) = core.shares.take()
+        && let Some(bound) =
+            control.by_deadline(|| cut_down(&core, shares, &mut best, exact, control))?
     {
         ratio = ratio.min(bound);
         optimal = exact || proves(&best, ratio);
@@ -110,51 +111,35 @@ impl Set {
     }
 }
 
-/// Improves `best` until a cut finds nothing denser. Returns a bound on the ratio, or `None` at
-/// the deadline. If `exact`, all amounts are multiplied by the size of `best`, which makes them
-/// whole. Otherwise the bound is taken from the loads that the flow leaves.
+/// Improves `best` until a cut finds nothing denser, and returns a bound on the ratio. If `exact`,
+/// all amounts are multiplied by the size of `best`, which makes them whole. Otherwise the bound is
+/// taken from the loads that the flow leaves.
 fn cut_down(
     core: &Core,
-    shares: &Shares,
+    mut shares: Shares,
     best: &mut Set,
     exact: bool,
     control: &Control,
-) -> Result<Option<f64>> {
+) -> Result<f64> {
     let Instance { graph, weights, .. } = &core.instance;
-    let (links, meter) = (core.instance.links(control)?, &mut Meter::unlimited(control));
-    let (mut vertices, mut loads) = (Vec::from_iter(core.instance.free()), links.clone());
+    let meter = &mut Meter::unlimited(control);
+    let links = core.instance.links(control)?;
+    let mut loads = links.clone();
+    let mut vertices = Vec::from_iter(core.instance.free());
     for round in 0.. {
         control.report("cutting", round, 0);
         let margin = 1.0 + weights.error(graph.num_vertices());
-        let (scale, level) = if exact {
-            (best.vertices.len() as f64, best.weight)
-        } else {
-            (1.0, best.ratio() * margin)
-        };
-        let split = |weight: f64, share: u32| {
-            let held = weight * scale * (f64::from(share) / weights.units(weight) as f64);
-            let held = if exact { (held + 0.5) as i64 as f64 } else { held };
-            (held, weight * scale - held)
-        };
-        let Some(mut piece) = Piece::new(graph, shares, &vertices, split, meter)? else {
-            return control.check().map(|()| None);
-        };
-        for (excess, &vertex) in piece.network.excess.iter_mut().zip(&vertices) {
-            *excess += scale * links[vertex as usize] - level;
-        }
-        if piece.network.maximize_by_pulling(meter).is_none() {
-            return control.check().map(|()| None);
-        }
+        let scale = if exact { best.vertices.len() as f64 } else { weights.scale.factor };
+        let level = if exact { best.weight } else { best.ratio() * margin * scale };
+        let excess = |vertex: u32, held: f64| held + (scale * links[vertex as usize] - level);
+        let cut = shares.cut(vertices.clone(), |w| w * scale, excess, Flow::Pull, meter)?;
         if !exact {
-            vertices.iter().for_each(|&vertex| loads[vertex as usize] = links[vertex as usize]);
-            piece.for_each_edge(control, |u, _, arc, weight| {
-                let (v, twin) = (piece.network.rows.items[arc], piece.network.twins[arc]);
-                loads[vertices[u] as usize] += weight * piece.fraction(arc);
-                loads[vertices[v as usize] as usize] += weight * piece.fraction(twin as usize);
-            })?;
+            for (&vertex, held) in vertices.iter().zip(shares.adopt(&cut, control)?) {
+                loads[vertex as usize] = links[vertex as usize] + held;
+            }
         }
-        let senders = piece.senders();
-        let found = Set::of(graph, core.instance.with_pinned(senders.clone()), control)?;
+        vertices = cut.senders();
+        let found = Set::of(graph, core.instance.with_pinned(vertices.clone()), control)?;
         let denser = found.is_denser_than(best);
         if !best.is_denser_than(&found) {
             *best = Set { vertices: core.to_original(found.vertices), weight: found.weight };
@@ -162,16 +147,14 @@ fn cut_down(
         if !denser {
             break;
         }
-
-        vertices = senders;
     }
     if exact {
-        return Ok(Some(best.ratio()));
+        return Ok(best.ratio());
     }
     core.instance.pinned.iter().for_each(|&vertex| loads[vertex as usize] = f64::INFINITY);
     // A vertex that was left out of the core has a load below the ratio of the first set found, and
     // so below that of `best`.
     let outside = if core.originals.is_some() { best.ratio() } else { 0.0 };
     let largest = Goal::Ratio.largest_size(&core.instance);
-    Ok(Some(Profile::new(&core.instance, loads, outside, largest, control)?.ratio_bound()))
+    Ok(Profile::new(&core.instance, loads, outside, largest, control)?.ratio_bound())
 }

@@ -1,14 +1,14 @@
 //! Chooses the core to balance, and balances it until the bounds settle.
 
-use super::balance::{Balance, Shares};
-use super::cuts::{Piece, even_out};
+use super::balance::{Balance, Shares, first_shares, shares_bytes};
+use super::cuts::{even_out, may_cut};
 use super::instance::Instance;
 use super::probe::probe;
 use super::profile::Profile;
-use super::streamed::Streamed;
 use super::tuning::*;
 use crate::graph::Selection;
 use crate::graph::levels::{above, highest_up_to, nth_lowest};
+use crate::graph::loads::Streamed;
 use crate::{Control, Result};
 
 /// The most that a `Profile` and its construction take for each balanced vertex.
@@ -66,16 +66,18 @@ impl Core {
         goal: Goal,
         control: &Control,
     ) -> Result<(Self, f64)> {
-        let (graph, vertices, outside) =
-            (&whole.graph, above(levels, cut), highest_up_to(levels, cut));
+        let graph = &whole.graph;
+        let vertices = above(levels, cut);
+        let outside = highest_up_to(levels, cut);
         let selection = Selection::new(graph, &vertices);
         let offsets = selection.offsets(control)?;
         let (n, arcs) = (vertices.len(), offsets[vertices.len()]);
-        let state = |n: usize, arcs| Shares::bytes(n, arcs) + (PROFILE_BYTES + 4) * n as u64;
+        let state = |n: usize, arcs| shares_bytes(n, arcs) + (PROFILE_BYTES + 4) * n as u64;
         let by_shares = |instance: Instance, originals, outside: f64, bytes: u64| {
-            let mut shares = Shares::new(&instance, control)?;
+            let mut shares = first_shares(&instance, control)?;
+            let balance = Balance::Shares(&mut shares, 0);
             let profile =
-                goal.pursue(&mut shares, &instance, outside, &control.alone().holding(bytes))?;
+                goal.pursue(balance, &instance, outside, &control.alone().holding(bytes))?;
             Ok((Self { instance, originals, profile, shares: Some(shares) }, outside))
         };
         // A copy of nearly the whole graph would save little.
@@ -89,8 +91,8 @@ impl Core {
         if control.fits(in_place) {
             return by_shares(whole.clone(), None, 0.0, in_place);
         }
-        let profile =
-            goal.pursue(&mut Streamed::new(whole, &vertices, control)?, whole, outside, control)?;
+        let streamed = Streamed::new(graph, &vertices, &whole.pinned, control)?;
+        let profile = goal.pursue(Balance::Streamed(streamed), whole, outside, control)?;
         Ok((Self { instance: whole.clone(), originals: None, profile, shares: None }, outside))
     }
 
@@ -131,10 +133,8 @@ impl Core {
     pub fn bytes(&self) -> u64 {
         let graph = &self.instance.graph;
         let copy = self.originals.as_ref().map_or(0, |_| graph.heap_bytes());
-        let shares = self
-            .shares
-            .as_ref()
-            .map_or(0, |_| Shares::bytes(graph.num_vertices(), graph.num_arcs()));
+        let shares = shares_bytes(graph.num_vertices(), graph.num_arcs());
+        let shares = if self.shares.is_some() { shares } else { 0 };
         copy + shares + 28 * self.profile.order.len() as u64
     }
 }
@@ -170,42 +170,42 @@ impl Goal<'_> {
     }
 
     /// The lowest load that bears on the `open` sizes.
-    fn last_load(self, profile: &Profile, open: &[usize]) -> f64 {
-        match self {
+    fn floor(self, profile: &Profile, open: &[usize]) -> f64 {
+        let last = match self {
             Self::Sizes(_) => profile.load(open.iter().copied().max().unwrap_or(1)),
             Self::Ratio => profile.last_load,
-        }
+        };
+        RELEVANT * last.min(f64::MAX)
     }
 
     fn pursue(
         self,
-        balance: &mut dyn Balance,
+        mut balance: Balance,
         instance: &Instance,
         outside: f64,
         control: &Control,
     ) -> Result<Profile> {
-        let (graph, largest) = (&instance.graph, self.largest_size(instance));
-        let fits = Piece::fits(graph.num_vertices(), graph.num_arcs(), control);
+        let graph = &instance.graph;
+        let largest = self.largest_size(instance);
+        let fits = may_cut(graph, control);
         let mut cuts = if fits { CUT_ATTEMPTS } else { 0 };
         let sparse = graph.num_arcs() <= SPARSE_DEGREE * graph.num_vertices() as u64;
-        let (mut passes, mut floor) = (0, 0.0);
+        let at_once = sparse && fits && matches!(self, Self::Ratio);
+        let mut passes = 0;
+        let mut floor = 0.0;
         loop {
             control.report("balancing loads", passes, 0);
-            let at_once = sparse && fits && matches!(self, Self::Ratio);
             let more = if at_once { 0 } else { (passes / 2).max(PASSES_PER_LOOK) };
-            let may_go_on = balance.run(more, floor, control)?;
+            let (loads, may_go_on) = balance.run(more, floor, control)?;
             passes += more;
-            let mut profile =
-                Profile::new(instance, balance.loads(control)?, outside, largest, control)?;
+            let mut profile = Profile::new(instance, loads, outside, largest, control)?;
             let open = self.unsettled(&profile, instance);
             let cut_too_high = matches!(self, Self::Sizes(_)) && profile.last_load < outside;
             if at_once || !may_go_on || passes >= MAX_PASSES || cut_too_high || open.is_empty() {
                 return Ok(profile);
             }
-            floor = RELEVANT * self.last_load(&profile, &open).min(f64::MAX);
-            let Some(shares) = balance.shares().filter(|_| cuts > 0) else {
-                continue;
-            };
+            floor = self.floor(&profile, &open);
+            let (Balance::Shares(shares, _), 1..) = (&mut balance, cuts) else { continue };
             if matches!(self, Self::Ratio) {
                 // A pass is cheaper than a cut, so passes go on while the densest prefix is still
                 // far below the bound.
@@ -218,7 +218,8 @@ impl Goal<'_> {
                 return Ok(profile);
             }
             control.report("cutting", 0, 0);
-            let (mut order, pinned) = (profile.order.clone(), instance.pinned.len());
+            let mut order = profile.order.clone();
+            let pinned = instance.pinned.len();
             let mut sizes = Vec::from_iter(open.iter().map(|size| size - pinned));
             sizes.sort_unstable();
             let band =
@@ -229,20 +230,14 @@ impl Goal<'_> {
                 return Ok(profile);
             }
 
-            profile = Profile::in_order(
-                instance,
-                order,
-                shares.loads(control)?,
-                outside,
-                largest,
-                control,
-            )?;
+            let loads = shares.weights(control)?;
+            profile = Profile::in_order(instance, order, loads, outside, largest, control)?;
             cuts -= 1;
             let open = self.unsettled(&profile, instance);
             if cuts == 0 || profile.last_load < outside || open.is_empty() {
                 return Ok(profile);
             }
-            floor = RELEVANT * self.last_load(&profile, &open).min(f64::MAX);
+            floor = self.floor(&profile, &open);
         }
     }
 }

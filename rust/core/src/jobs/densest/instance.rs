@@ -1,10 +1,9 @@
 //! A graph, and the vertices that every answer must hold.
 
-use rayon::prelude::*;
-
 use super::Subgraph;
 use super::weights::{Weights, inner_weight};
 use crate::graph::Selection;
+use crate::toolkit::keep_largest;
 use crate::{Control, Error, Graph, Result};
 
 #[derive(Clone)]
@@ -116,13 +115,4 @@ impl Instance {
         best.upper_bound = best.upper_bound.min(bound);
         best.optimal = self.weights.meets(best.weight, best.upper_bound, best.vertices.len());
     }
-}
-
-/// Keeps the `count` largest of `values`, largest first.
-pub fn keep_largest(values: &mut Vec<f64>, count: usize) {
-    if count < values.len() {
-        values.select_nth_unstable_by(count, |a, b| b.total_cmp(a));
-        values.truncate(count);
-    }
-    values.par_sort_unstable_by(|a, b| b.total_cmp(a));
 }

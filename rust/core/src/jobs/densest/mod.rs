@@ -1,7 +1,7 @@
 //! Densest subgraphs, with upper bounds.
 //!
-//! Split each edge's weight between its two ends and call a vertex's total its load. The k largest
-//! loads add up to a bound on every k-subgraph, and the more even the loads, the tighter it is.
+//! `graph::loads` splits each edge's weight between its two ends. The k largest loads add up to a
+//! bound on every k-subgraph, and the more even the loads, the tighter it is.
 //!
 //! Peeling, which removes the vertices of low strength first, gives each vertex a level that
 //! approximates its core number. Only the vertices with a high level can carry a large load, and
@@ -27,7 +27,6 @@ mod profile;
 mod proof;
 mod refine;
 mod search;
-mod streamed;
 mod subset;
 mod swaps;
 #[cfg(test)]
@@ -36,7 +35,7 @@ mod tuning;
 mod weights;
 
 pub use average::highest_average_degree;
-pub use search::Search;
+pub use search::SizeSearch;
 
 pub const BYTES_PER_VERTEX: u64 = 64;
 

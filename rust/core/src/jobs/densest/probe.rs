@@ -10,7 +10,7 @@
 
 use std::cmp::Reverse;
 
-use super::balance::{Balance, Shares};
+use super::balance::{Shares, even, shares_bytes};
 use super::profile::Profile;
 use super::tuning::{MAX_HUBS, PROBE_PASSES, RELEVANT};
 use crate::{Control, Graph, Result};
@@ -30,7 +30,7 @@ pub fn probe(
     let mut hubs: Vec<u32> = order[below..above].iter().copied().filter(spans_the_group).collect();
     hubs.sort_by_key(|&hub| Reverse(graph.degree(hub)));
     hubs.truncate(MAX_HUBS.min(size - 1));
-    let bytes = Shares::bytes(n, graph.num_arcs()) + 24 * n as u64;
+    let bytes = shares_bytes(n, graph.num_arcs()) + 24 * n as u64;
     if hubs.is_empty() || order.len() <= size || !control.fits(bytes) {
         return Ok(f64::INFINITY);
     }
@@ -40,7 +40,7 @@ pub fn probe(
     };
     let in_order = |loads: &[f64]| order.iter().map(|&vertex| loads[vertex as usize]).collect();
 
-    let mut loads = shares.loads(control)?;
+    let mut loads = shares.weights(control)?;
     let plain = top(in_order(&loads), size);
     let mut cases = Vec::new();
     for hub in hubs.into_iter().take_while(|_| !control.expired()) {
@@ -63,7 +63,11 @@ pub fn probe(
     };
 
     let hubs: Vec<u32> = cases.iter().map(|case| case.0).collect();
-    loads = shares.loads_with_bare(&hubs, PROBE_PASSES, RELEVANT * profile.load(size), control)?;
+    let mut bare = shares.clone();
+    bare.set_ballast(&hubs, true);
+    even(&mut bare, PROBE_PASSES, RELEVANT * profile.load(size), control)?;
+    bare.set_ballast(&hubs, false);
+    loads = bare.weights(control)?;
     let fixed: f64 = hubs.iter().map(|&hub| std::mem::take(&mut loads[hub as usize])).sum();
     // Loads were changed by subtraction, whose error is relative to what they were.
     Ok((plain - loss).max(fixed + top(loads, size - hubs.len())) + 1e-12 * plain)

@@ -71,36 +71,23 @@ impl Profile {
         // The rows are read in the order in which they are stored.
         let stored =
             Vec::from_iter((0..places.len() as u32).filter(|&v| places[v as usize] != NONE));
-        let (rows, mut added) = (graph.rows(), vec![0.0; order.len()]);
-        Sweep::of_rows(graph.offsets(), &stored, control).run(
-            &mut added,
-            1,
-            control,
-            |range, added| {
-                for (&vertex, added) in stored[range].iter().zip(added) {
-                    let (place, mut sum) = (places[vertex as usize], 0.0);
-                    let earlier = |v: u32| u32::from(places[v as usize] < place);
-                    if graph.is_weighted() {
-                        rows.for_each(vertex as usize, |v, weight| {
-                            sum += weight * f64::from(earlier(v))
-                        });
-                    } else {
-                        sum = rows
-                            .neighbors(vertex as usize)
-                            .iter()
-                            .map(|&v| earlier(v))
-                            .sum::<u32>()
-                            .into();
-                    }
-                    *added = sum;
-                }
-            },
-        )?;
+        let to_earlier = |vertex: u32| {
+            let place = places[vertex as usize];
+            let earlier = |v: u32| u32::from(places[v as usize] < place);
+            match graph.is_weighted() {
+                true => graph.arcs(vertex).fold(0.0, |sum, (v, w)| sum + w * f64::from(earlier(v))),
+                false => graph.neighbors(vertex).iter().map(|&v| earlier(v)).sum::<u32>().into(),
+            }
+        };
+        let mut added = vec![0.0; order.len()];
+        let sweep = Sweep::of_rows(graph.offsets(), &stored, control);
+        sweep.run(&mut added, 1, control, |rows, added| {
+            stored[rows].iter().zip(added).for_each(|(&vertex, added)| *added = to_earlier(vertex));
+        })?;
         let mut inner = vec![0.0; order.len() + 1];
-        stored
-            .into_iter()
-            .zip(added)
-            .for_each(|(v, sum)| inner[places[v as usize] as usize + 1] = sum);
+        for (vertex, weight) in stored.into_iter().zip(added) {
+            inner[places[vertex as usize] as usize + 1] = weight;
+        }
         (0..order.len()).for_each(|k| inner[k + 1] += inner[k]);
         sums[..=num_pinned].fill(inner[num_pinned]);
         (num_pinned..order.len()).for_each(|k| sums[k + 1] = sums[k] + sums[k + 1].max(outside));

@@ -52,7 +52,7 @@ pub fn refine(
         })
     };
 
-    let goal = instance.weights.total_units(best.upper_bound);
+    let goal = instance.weights.scale.total_units(best.upper_bound);
     let new = |lane: u64| {
         Improver::new(&instance, size, stream(seed, (size as u64) << 8 | 0x80 | lane), control)
     };

@@ -17,7 +17,11 @@ use crate::graph::levels;
 use crate::toolkit::largest;
 use crate::{Control, Error, Graph, Result};
 
-pub struct Search {
+/// The first random stream of the searches in the core, and of those in the whole graph.
+const CORE_STREAMS: u64 = 0;
+const WHOLE_STREAMS: u64 = 1 << 34;
+
+pub struct SizeSearch {
     instance: Instance,
     seed: u64,
     /// The levels of `levels::peel`, once `balance` has run.
@@ -28,7 +32,7 @@ pub struct Search {
     starts: Vec<(usize, Vec<u32>)>,
 }
 
-impl Search {
+impl SizeSearch {
     /// Starts with no sets, and with the bounds that the strengths give. Every set will hold
     /// `pinned`, which are increasing. All ranks must make this call together.
     pub fn new(
@@ -128,10 +132,7 @@ impl Search {
         // The widest gaps take longest, so they start first.
         large.sort_by(|a, b| b.gap().total_cmp(&a.gap()));
         for_each_size(large, control, |found| refine(instance, &core, found, seed, control))?;
-        let local = Vec::from_iter(self.open().into_iter().filter(|open| {
-            is_local(&self.instance, &self.found[open.0]) && open.1 <= core.profile.order.len()
-        }));
-        self.search_core(&core, &local, control)?;
+        self.search_core(&core, control)?;
         let instance = &self.instance;
         let wide = self.found.iter_mut().filter(|found| is_local(instance, found));
         for_each_size(wide.collect(), control, |found| {
@@ -167,11 +168,8 @@ impl Search {
         core: Option<&Core>,
         control: &Control,
     ) -> Result<()> {
-        let open = self
-            .found
-            .par_iter_mut()
-            .filter(|found| !found.optimal && found.vertices.len() <= order.len());
-        open.try_for_each(|found| {
+        let wanted = |found: &&mut Subgraph| !found.optimal && found.vertices.len() <= order.len();
+        self.found.par_iter_mut().filter(wanted).try_for_each(|found| {
             let mut prefix = Vec::from_iter(order.iter().take(found.vertices.len()).copied());
             prefix.sort_unstable();
             if let Some(core) = core {
@@ -181,44 +179,22 @@ impl Search {
         })
     }
 
-    /// Searches the core for each of the `local` places and sizes: from the optimal sets just
-    /// below and above the size, and from random ones.
-    fn search_core(
-        &mut self,
-        core: &Core,
-        local: &[(usize, usize)],
-        control: &Control,
-    ) -> Result<()> {
+    /// Searches the core for each local set: from the optimal sets just below and above its size,
+    /// and from random ones.
+    fn search_core(&mut self, core: &Core, control: &Control) -> Result<()> {
         let order = &core.profile.order;
+        let mut local = self.open();
+        local.retain(|open| is_local(&self.instance, &self.found[open.0]) && open.1 <= order.len());
         let seeds = Vec::from_iter(local.iter().map(|open| core.marginal(open.1)));
-        let mut best = vec![Vec::new(); self.found.len()];
-        for round in 0..CORE_ROUNDS {
-            let mut tasks = Vec::new();
-            for (&(place, size), seeds) in
-                local.iter().zip(&seeds).filter(|(open, _)| !self.found[open.0].optimal)
-            {
-                let (found, (below, above)) =
-                    (&self.found[place], core.profile.corners_around(size));
-                let mut starts = vec![
-                    Start::Set(&order[..below]),
-                    Start::Set(&order[..above.min(4 * size + LOCAL_SIZE)]),
-                ];
-                starts.insert(0, Start::Random);
-                if round > 0 {
-                    // Later rounds are only for a set so near its bound that one lucky kick could
-                    // reach the bound and prove it optimal.
-                    let near = found.upper_bound - found.weight <= NEAR * self.instance.weights.max;
-                    starts = vec![Start::Set(&best[place]); if near { 2 } else { 0 }];
-                }
-                tasks.extend(Task::each(place, found, starts, seeds));
-            }
-            for (place, vertices) in run(&core.instance, &tasks, self.seed, round, control)? {
-                let before = self.found[place].weight;
-                self.consider(place, &core.to_original(vertices.clone()), control)?;
-                if self.found[place].weight > before || best[place].is_empty() {
-                    best[place] = vertices;
-                }
-            }
+        let mut tasks = Vec::new();
+        for (&(place, size), seeds) in local.iter().zip(&seeds) {
+            let (below, above) = core.profile.corners_around(size);
+            let larger = &order[..above.min(4 * size + LOCAL_SIZE)];
+            let starts = vec![Start::Random, Start::Set(&order[..below]), Start::Set(larger)];
+            tasks.extend(Task::each(place, &self.found[place], starts, seeds));
+        }
+        for (place, vertices) in run(&core.instance, &tasks, self.seed, CORE_STREAMS, control)? {
+            self.consider(place, &core.to_original(vertices), control)?;
         }
         Ok(())
     }
@@ -227,10 +203,8 @@ impl Search {
     /// sets. The densest part of a better set would lie among them.
     pub fn promising(&self) -> Vec<u32> {
         let ratio = |(place, size): (usize, usize)| self.found[place].weight / size as f64;
-        levels::above(
-            &self.levels,
-            self.open().into_iter().map(ratio).fold(f64::INFINITY, f64::min),
-        )
+        let least = self.open().into_iter().map(ratio).fold(f64::INFINITY, f64::min);
+        levels::above(&self.levels, least)
     }
 
     /// Searches the whole graph: from the best sets, the offered ones, a clique and random starts.
@@ -261,32 +235,23 @@ impl Search {
         let mut tasks = Vec::new();
         for (place, _) in self.open() {
             let found = &self.found[place];
-            let offered = self.starts.iter().filter(|start| start.0 == place).map(|start| &start.1);
-            let mut starts = Vec::from_iter(
-                [&found.vertices].into_iter().chain(offered).map(|set| Start::Set(set)),
-            );
+            let offered = self.starts.iter().filter(|start| start.0 == place);
+            let mut starts = vec![Start::Set(&found.vertices)];
+            starts.extend(offered.map(|start| Start::Set(&start.1)));
             if is_local(found) {
                 starts.extend([Start::Set(&clique), Start::Random]);
                 if !nearby.is_empty() {
-                    tasks.extend(Task::each(
-                        place,
-                        found,
-                        vec![Start::Set(&[]), Start::Random],
-                        &nearby,
-                    ));
+                    let starts = vec![Start::Set(&[]), Start::Random];
+                    tasks.extend(Task::each(place, found, starts, &nearby));
                 }
             }
             starts.dedup();
             // `balance` has already searched the core. A set that is not local gets no seeds, and
             // so only a short search for swaps with the rest of the graph.
-            tasks.extend(Task::each(
-                place,
-                found,
-                starts,
-                if is_local(found) { &seeds } else { &[] },
-            ));
+            let seeds = if is_local(found) { &seeds[..] } else { &[] };
+            tasks.extend(Task::each(place, found, starts, seeds));
         }
-        for (place, vertices) in run(&self.instance, &tasks, self.seed, CORE_ROUNDS, control)? {
+        for (place, vertices) in run(&self.instance, &tasks, self.seed, WHOLE_STREAMS, control)? {
             self.consider(place, &vertices, control)?;
         }
         self.starts.clear();

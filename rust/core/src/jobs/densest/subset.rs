@@ -4,6 +4,7 @@
 //! outside. So the lowest key is the weakest member and the highest the best outsider. Two shallow
 //! trees hold optimistic bounds on the keys: a move corrects them only where it makes a key more
 //! extreme, at about one comparison an arc, and a query repairs the rest. 10 bytes a vertex.
+//! The queues of `toolkit` cannot serve here, since their keys only fall and have one end.
 
 use super::weights::Weights;
 use crate::Graph;
@@ -175,7 +176,7 @@ fn shift<const FLIP: u64>(
     keys: &mut [u64],
     tree: &mut Tree<FLIP>,
 ) {
-    let amount = |weight: f64| (weights.units(weight) as u64).next_multiple_of(NOISE + 1);
+    let amount = |weight: f64| (weights.scale.units(weight) as u64).next_multiple_of(NOISE + 1);
     let mut apply = |to: u32, amount: u64| {
         let key = &mut keys[to as usize];
         *key = if FLIP == 0 { *key + amount } else { *key - amount };

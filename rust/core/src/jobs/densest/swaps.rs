@@ -48,7 +48,7 @@ impl<'a> Task<'a> {
         control: &Control,
     ) -> Result<Vec<u32>> {
         let effort = (EFFORT_PER_ARC * instance.graph.num_arcs()).min(MAX_EFFORT);
-        let goal = instance.weights.total_units(self.upper_bound);
+        let goal = instance.weights.scale.total_units(self.upper_bound);
         match self.start {
             Start::Set(start) => improver.start_from(start)?,
             Start::Random => {
@@ -64,11 +64,8 @@ impl<'a> Task<'a> {
                 improver.start_from(&best.1)?;
             }
         }
-        improver.iterate(
-            self.seeds,
-            if self.seeds.is_empty() { effort / 16 } else { effort },
-            goal,
-        )?;
+        let effort = if self.seeds.is_empty() { effort / 16 } else { effort };
+        improver.iterate(self.seeds, effort, goal)?;
         Ok(improver.vertices())
     }
 }
@@ -78,7 +75,7 @@ pub fn run(
     instance: &Instance,
     tasks: &[Task],
     seed: u64,
-    round: u64,
+    first_stream: u64,
     control: &Control,
 ) -> Result<Vec<(usize, Vec<u32>)>> {
     let largest_set = tasks.iter().map(|task| 4 * task.size + LOCAL_SIZE).max().unwrap_or(0);
@@ -93,14 +90,14 @@ pub fn run(
             return Ok((task.place, Vec::new()));
         }
         let improver =
-            Improver::new(instance, task.size, stream(seed, (round << 32) + index as u64), control);
+            Improver::new(instance, task.size, stream(seed, first_stream + index as u64), control);
         Ok((task.place, task.solve(improver, instance, control)?))
     };
-    let (numbered, mut results) = (Vec::from_iter(tasks.iter().enumerate()), Vec::new());
+    let numbered = Vec::from_iter(tasks.iter().enumerate());
+    let mut results = Vec::new();
     for batch in numbered.chunks(at_once.max(1) as usize) {
-        results.extend(
-            batch.par_iter().with_max_len(1).copied().map(solve).collect::<Result<Vec<_>>>()?,
-        );
+        let solved = batch.par_iter().with_max_len(1).copied().map(solve);
+        results.extend(solved.collect::<Result<Vec<_>>>()?);
     }
     Ok(results)
 }

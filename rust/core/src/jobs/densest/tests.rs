@@ -8,7 +8,7 @@ use super::instance::Instance;
 use super::proof::enumerate::enumerate;
 use super::proof::lifting::Lifting;
 use super::proof::relaxation::Relaxation;
-use super::{Search, highest_average_degree};
+use super::{SizeSearch, highest_average_degree};
 use crate::graph::levels::peel;
 use crate::runtime::meter::Meter;
 use crate::testing::{graphs, seeded};
@@ -73,7 +73,7 @@ proptest! {
     #[test]
     fn the_search_proves_the_best_weight((instance, size, best) in cases()) {
         let control = &Control::default();
-        let mut search = Search::new(&instance.graph, &[size], &instance.pinned, 0, control).unwrap();
+        let mut search = SizeSearch::new(&instance.graph, &[size], &instance.pinned, 0, control).unwrap();
         search.balance(control).unwrap();
         search.prove(None, false, control).unwrap();
         let found = &search.found()[0];

@@ -39,10 +39,9 @@ pub const MAX_VISITS: u64 = 400_000_000;
 pub const MIN_PASSES: u64 = 48;
 pub const MAX_PASSES: u64 = 20_000;
 
-/// A pass works on at most this many blocks of rows at once, each of at least `MIN_BLOCK` edges.
-/// More blocks use more threads, but leave more edges between blocks to one thread. Not tuned.
-pub const BLOCKS: usize = 32;
-pub const MIN_BLOCK: usize = 1 << 15;
+/// The most passes where the loads are streamed. Rounding errors grow with each, and `Weights`
+/// allows for this many.
+pub const STREAMED_PASSES: u32 = 64;
 
 // Cuts.
 
@@ -97,11 +96,6 @@ pub const MAX_EFFORT: u64 = 8_000_000;
 
 /// The most vertices that a kick moves at once. Chosen on web graphs.
 pub const MAX_KICK: usize = 256;
-
-/// A set within this many heaviest edges of its bound gets `CORE_ROUNDS` rounds and not one,
-/// because one lucky kick would bring the proof. Chosen on web graphs.
-pub const NEAR: f64 = 8.0;
-pub const CORE_ROUNDS: u64 = 4;
 
 /// A large set is searched among this many vertices beyond its load level. With fewer, moves are
 /// cheaper and there is less to choose from. Not tuned.

@@ -3,17 +3,15 @@
 use rayon::prelude::*;
 
 use crate::graph::Selection;
+use crate::graph::loads::Scale;
 use crate::{Control, Error, Graph, Result};
-
-/// The largest weight, in the fixed-point units of the inner loops.
-const UNITS: f64 = (1 << 30) as f64;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Weights {
     pub max: f64,
     /// Whether all weights are whole numbers whose sums are exact.
     pub whole: bool,
-    scale: f64,
+    pub scale: Scale,
     /// A limit on the relative error that adding up one row brings.
     row_error: f64,
 }
@@ -36,26 +34,16 @@ impl Weights {
         if total.is_infinite() {
             return Err(Error::input("the weights are too large to add up; scale them down"));
         }
-        if max > 0.0 && (UNITS / max).is_infinite() {
+        let scale = Scale::new(max);
+        if max > 0.0 && scale.factor == f64::MAX {
             return Err(Error::input("the weights are too small to tell apart; scale them up"));
         }
         Ok(Self {
             max,
             whole: fraction == 0.0 && total < (1u64 << 53) as f64,
-            scale: (UNITS / max).min(f64::MAX),
+            scale,
             row_error: (graph.max_degree() + 256) as f64 * f64::EPSILON,
         })
-    }
-
-    /// A weight in fixed point, from 1 to 2^30.
-    #[inline(always)]
-    pub fn units(&self, weight: f64) -> i64 {
-        ((weight * self.scale) as i64).max(1)
-    }
-
-    /// A total in fixed point, rounded down far enough to allow for the rounding of its terms.
-    pub fn total_units(&self, total: f64) -> i64 {
-        (total * self.scale * (1.0 - 1e-9)) as i64
     }
 
     /// The least that two totals near `total` can differ by and still be worth telling apart.

@@ -1,12 +1,12 @@
 //! An upper bound on the weight inside any set of k vertices: the lower of two.
 //!
-//! Counting: the set holds at most C(k, d) edges of order d. Loads: split each edge's weight among
-//! its vertices in any way, and the k largest totals cover every edge inside the set. Levelling
-//! the loads, one edge at a time, tightens that.
+//! Counting: the set holds at most C(k, d) edges of order d. Loads: the k largest loads of
+//! `graph::loads` cover every edge inside the set.
 
 use std::collections::BTreeMap;
 
 use super::Hypergraph;
+use crate::graph::loads::{Item, Items, Loads, Scale};
 use crate::toolkit::largest;
 use crate::{Control, Result};
 
@@ -37,22 +37,16 @@ impl Hypergraph {
     }
 
     fn load_bound(&self, size: usize, control: &Control) -> Result<f64> {
-        let mut loads = vec![0.0; self.num_vertices()];
-        let mut shares = vec![0.0; self.edges.items.len()];
-        let (mut best, mut earlier, mut sorted) = (f64::INFINITY, f64::INFINITY, Vec::new());
+        let edges = Fitting { hypergraph: self, size };
+        let mut heaviest = 0.0f64;
+        edges.for_each(0..0, control, |edge| heaviest = heaviest.max(edge.weight))?;
+        let even = |members: &[u32]| 1.0 / members.len() as f64;
+        let mut loads = Loads::new(edges, Scale::new(heaviest), even, control)?;
+        let mut best = f64::INFINITY;
+        let mut earlier = best;
         for sweep in 1..=MAX_SWEEPS {
-            // Summed afresh, so that the rounding of earlier sweeps cannot lower the bound.
-            let mut exact = vec![0.0; loads.len()];
-            for (edge, (pins, weight)) in self.weighted_edges().enumerate() {
-                control.check()?;
-                if pins.len() <= size {
-                    let shares = &mut shares[self.edges.span(edge)];
-                    level(pins, weight, shares, &mut loads, &mut sorted);
-                    pins.iter().zip(shares).for_each(|(&v, share)| exact[v as usize] += *share);
-                }
-            }
-            loads = exact;
-            best = best.min(sum_of_largest(&loads, size));
+            loads.pour(|_| 1.0, control)?;
+            best = best.min(sum_of_largest(&loads.weights(control)?, size));
             if control.expired() || (sweep % 10 == 0 && best >= earlier * (1.0 - STALL)) {
                 break;
             }
@@ -64,21 +58,39 @@ impl Hypergraph {
     }
 }
 
-/// Takes back an edge's `shares`, and pours its weight onto its least loaded vertices.
-fn level(pins: &[u32], weight: f64, shares: &mut [f64], loads: &mut [f64], sorted: &mut Vec<f64>) {
-    pins.iter().zip(&*shares).for_each(|(&vertex, share)| loads[vertex as usize] -= share);
-    sorted.clear();
-    sorted.extend(pins.iter().map(|&vertex| loads[vertex as usize]));
-    sorted.sort_unstable_by(f64::total_cmp);
-    // Heights are measured from the lowest load, so that a light edge is not lost in rounding.
-    let (lowest, mut volume, mut covered) = (sorted[0], weight, 1);
-    while covered < pins.len() && sorted[covered] - lowest < volume / covered as f64 {
-        volume += sorted[covered] - lowest;
-        covered += 1;
+/// The edges that fit in a set of `size` vertices.
+struct Fitting<'a> {
+    hypergraph: &'a Hypergraph,
+    size: usize,
+}
+
+impl Items for Fitting<'_> {
+    fn num_vertices(&self) -> usize {
+        self.hypergraph.num_vertices()
     }
-    for (&vertex, share) in pins.iter().zip(shares) {
-        *share = (volume / covered as f64 - (loads[vertex as usize] - lowest)).max(0.0);
-        loads[vertex as usize] += *share;
+
+    fn num_shares(&self) -> usize {
+        self.hypergraph.edges.items.len()
+    }
+
+    fn is_weighted(&self) -> bool {
+        self.hypergraph.weights.iter().any(|&weight| weight != 1.0)
+    }
+
+    fn for_each(
+        &self,
+        _: impl Iterator<Item = u32>,
+        control: &Control,
+        mut visit: impl FnMut(Item),
+    ) -> Result<()> {
+        let mut place = 0;
+        for (members, weight) in self.hypergraph.weighted_edges().filter(|e| e.0.len() <= self.size)
+        {
+            control.check()?;
+            visit(Item { members, weight, place });
+            place += members.len() - 1;
+        }
+        Ok(())
     }
 }
 

@@ -11,7 +11,7 @@
 use std::sync::Arc;
 
 use super::{Hypergraph, Lists};
-use crate::graph::NONE;
+use crate::graph::Local;
 use crate::kernel::Sweep;
 use crate::replicator::Payoff;
 use crate::{Control, Result};
@@ -57,14 +57,15 @@ impl Payoff for Gradient {
         if !control.fits(2 * self.whole.heap_bytes()) {
             return Ok(false);
         }
-        let mut number = vec![NONE; self.whole.num_vertices()];
-        kept.iter().zip(0..).for_each(|(&vertex, at)| number[vertex as usize] = at);
-        let (mut edges, mut weights) = (Lists::default(), Vec::new());
+        let mut local = Local::new(self.whole.num_vertices());
+        local.select(kept);
+        let mut edges = Lists::default();
+        let mut weights = Vec::new();
         for (pins, weight) in self.whole.weighted_edges() {
             control.check()?;
-            let renumbered = pins.iter().map(|&vertex| number[vertex as usize]);
-            if renumbered.clone().all(|vertex| vertex != NONE) {
-                edges.push(renumbered);
+            let places = pins.iter().map(|&vertex| local.place(vertex));
+            if places.clone().all(|place| place.is_some()) {
+                edges.push(places.flatten().map(|place| place as u32));
                 weights.push(weight);
             }
         }

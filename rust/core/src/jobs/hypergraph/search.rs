@@ -3,10 +3,9 @@
 //! Both keep, for every vertex, the weight of its edges whose other vertices are all in the set.
 //! That is what the set loses without a member, and what it gains with an outsider.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::Hypergraph;
+use crate::graph::peel::peel;
+use crate::toolkit::{Heap, largest};
 use crate::{Control, Result};
 
 /// The most passes of swaps over all vertices. It is only a guard, and was not tuned.
@@ -34,7 +33,7 @@ impl<'a> Set<'a> {
         Ok(Self { hypergraph, inside, missing, worth })
     }
 
-    /// Moves `vertex` in or out, and tells `changed` each new worth of a member.
+    /// Moves `vertex` in or out, and tells `changed` of each change in the worth of a member.
     fn toggle(&mut self, vertex: usize, mut changed: impl FnMut(u32, f64)) {
         let joins = !self.inside[vertex];
         self.inside[vertex] = joins;
@@ -51,7 +50,7 @@ impl<'a> Set<'a> {
                 if other as usize != vertex && u32::from(!inside) == others_missing {
                     self.worth[other as usize] += change;
                     if inside {
-                        changed(other, self.worth[other as usize]);
+                        changed(other, change);
                     }
                 }
             }
@@ -92,23 +91,20 @@ impl<'a> Set<'a> {
 }
 
 impl Hypergraph {
-    /// Removes the vertex that carries the least weight until `size` are left.
+    /// Removes the vertex that carries the least weight until `size` are left. At the deadline,
+    /// those that carry most by then are kept.
     pub fn peel(&self, size: usize, control: &Control) -> Result<Vec<u32>> {
-        let mut left = self.num_vertices();
-        let mut set = Set::new(self, vec![true; left], control)?;
-        // The bits of a float that is not negative sort as the float does.
-        let entry = |vertex: u32, worth: f64| Reverse((worth.max(0.0).to_bits(), vertex));
-        let mut queue: BinaryHeap<_> = (0..).zip(&set.worth).map(|(v, &w)| entry(v, w)).collect();
-        while left > size
-            && let Some(Reverse((_, vertex))) = queue.pop()
-        {
-            control.check()?;
-            if set.inside[vertex as usize] {
-                set.toggle(vertex as usize, |other, worth| queue.push(entry(other, worth)));
-                left -= 1;
-            }
-        }
-        Ok(set.members())
+        let mut set = Set::new(self, vec![true; self.num_vertices()], control)?;
+        let mut heap = Heap::new(self.num_vertices());
+        set.worth.iter().zip(0..).for_each(|(&worth, vertex)| heap.push(vertex, worth));
+        let remove = |heap: &mut Heap, vertex: u32| {
+            set.toggle(vertex as usize, |other, change| _ = heap.lower(other, -change));
+            20 * self.incident.get(vertex as usize).len()
+        };
+        control.by_deadline(|| peel(&mut heap, size, control, remove))?;
+        let left = set.members();
+        let worths = Vec::from_iter(left.iter().map(|&vertex| set.worth[vertex as usize]));
+        Ok(largest(&worths, size).iter().map(|&at| left[at as usize]).collect())
     }
 
     /// Swaps a member for an outsider for as long as that adds weight.

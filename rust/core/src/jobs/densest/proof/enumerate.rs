@@ -4,11 +4,11 @@
 //! heaviest edges to the others. When more than half are to be chosen, the search picks those to
 //! leave out instead: each costs its strength, and an edge between two of them counts only once.
 
-use crate::Result;
 use crate::jobs::densest::instance::Instance;
 use crate::jobs::densest::weights::inner_weight;
 use crate::runtime::meter::Meter;
 use crate::toolkit::largest;
+use crate::{Error, Result};
 
 struct Walk<'a, 'b> {
     n: usize,
@@ -64,7 +64,6 @@ pub fn enumerate(
     };
     // The margin keeps sets that tie but for rounding from being searched.
     let margin = if weights.whole { 0.0 } else { weights.error(size) / 4.0 };
-    let raised = |weight: f64| if weights.whole { weight + 0.75 } else { weight * (1.0 + margin) };
     meter.spend(n * n * (20 + depth));
     let halves = halves(&pairs, n, depth);
     let mut walk = Walk {
@@ -73,13 +72,12 @@ pub fn enumerate(
         halves,
         chosen: Vec::new(),
         best: None,
-        threshold: raised(weight),
+        threshold: raised(weight, margin),
         margin,
         scratch: Vec::new(),
         meter,
     };
-    let finished = walk.descend(0, depth, base, &mut gains).is_some();
-    control.check()?;
+    let finished = control.by_deadline(|| walk.descend(0, depth, base, &mut gains))?.is_some();
     let members = |picked: Vec<usize>| {
         instance.with_pinned(
             (0..n).filter(|at| picked.contains(at) != leaving).map(|at| free[at]).collect(),
@@ -87,6 +85,11 @@ pub fn enumerate(
     };
     let bound = certify(walk.threshold * (1.0 + 4.0 * margin));
     Ok((walk.best.map(members).unwrap_or_default(), if finished { bound } else { f64::INFINITY }))
+}
+
+/// What a set must weigh to beat `weight`. Whole weights have no `margin`.
+fn raised(weight: f64, margin: f64) -> f64 {
+    if margin == 0.0 { weight + 0.75 } else { weight * (1.0 + margin) }
 }
 
 fn halves(pairs: &[f64], n: usize, depth: usize) -> Vec<f64> {
@@ -115,23 +118,21 @@ impl Walk<'_, '_> {
         count: usize,
         weight: f64,
         gains: &mut [f64],
-    ) -> Option<()> {
+    ) -> Result<()> {
         let (n, (own, deeper)) = (self.n, gains.split_at_mut(self.n));
         for next in first..=n - count {
             let reached = weight + own[next];
             if count == 1 {
                 if reached > self.threshold {
-                    self.threshold = if self.margin == 0.0 {
-                        reached + 0.75
-                    } else {
-                        reached * (1.0 + self.margin)
-                    };
+                    self.threshold = raised(reached, self.margin);
                     self.best = Some([&self.chosen[..], &[next]].concat());
                 }
                 continue;
             }
             self.meter.spend(30 + 8 * (n - next));
-            self.meter.running().then_some(())?;
+            if !self.meter.running() {
+                return Err(Error::Interrupted);
+            }
             let halves = &self.halves[(next * n + count - 1) * n..][next..n];
             self.scratch.clear();
             self.scratch.extend(own[next..].iter().zip(halves).map(|(gain, half)| gain + half));
@@ -148,6 +149,6 @@ impl Walk<'_, '_> {
             self.descend(next + 1, count - 1, reached, deeper)?;
             self.chosen.pop();
         }
-        Some(())
+        Ok(())
     }
 }

@@ -8,10 +8,11 @@
 
 use crate::graph::Selection;
 use crate::graph::levels::{above, highest_up_to};
-use crate::jobs::densest::balance::{Balance, Shares};
-use crate::jobs::densest::instance::{Instance, keep_largest};
+use crate::jobs::densest::balance::{even, first_shares, shares_bytes};
+use crate::jobs::densest::instance::Instance;
 use crate::jobs::densest::tuning::LIFT_PASSES;
 use crate::kernel::symmetric::{SIDE, Tile};
+use crate::toolkit::keep_largest;
 use crate::{Control, Graph, Result};
 
 /// No set of the instance weighs more than the best choice of `count` of these vertices and
@@ -54,13 +55,13 @@ impl Lifting {
         let selection = Selection::new(&whole.graph, &kept);
         let offsets = selection.offsets(control)?;
         let (n, arcs) = (kept.len(), offsets[kept.len()]);
-        if !control.fits(2 * whole.graph.bytes_for(3 * n, arcs) + Shares::bytes(n, arcs)) {
+        if !control.fits(2 * whole.graph.bytes_for(3 * n, arcs) + shares_bytes(n, arcs)) {
             return Ok(None);
         }
         let core = whole.on(selection.copy(offsets, 0..n, control)?, &kept);
-        let mut shares = Shares::new(&core, control)?;
-        shares.run(LIFT_PASSES, 0.0, control)?;
-        let loads = shares.loads(control)?;
+        let mut shares = first_shares(&core, control)?;
+        even(&mut shares, LIFT_PASSES, 0.0, control)?;
+        let loads = shares.weights(control)?;
         let (lifted, left): (Vec<u32>, Vec<u32>) =
             core.free().partition(|&v| loads[v as usize] > cut);
 
@@ -117,15 +118,11 @@ impl Lifting {
         let (first, width) = (tile.columns.start, tile.columns.len());
         let (targets, weights) = (self.graph.targets(), self.graph.weights());
         for (row, i) in tile.rows.clone().take_while(|&i| i < self.vertices.len()).enumerate() {
-            let (start, ends) = (
-                self.graph.span(i as u32).start,
-                &self.splits[i * (self.bands + 1) + first / SIDE..],
-            );
+            let start = self.graph.span(i as u32).start;
+            let ends = &self.splits[i * (self.bands + 1) + first / SIDE..];
             for arc in start + ends[0] as usize..start + ends[1] as usize {
-                visit(
-                    row * width + targets[arc] as usize - first,
-                    weights.map_or(1.0, |all| all[arc]),
-                );
+                let at = row * width + targets[arc] as usize - first;
+                visit(at, weights.map_or(1.0, |all| all[arc]));
             }
         }
     }

@@ -2,17 +2,15 @@
 //!
 //! A node of the search is the instance with some more vertices pinned and some left out. It is
 //! closed if its bound shows that it holds nothing worth finding. `enumerate` settles a node with
-//! few vertices. For any other, `lifting` picks the core, `relaxation` works toward the doubly
-//! nonnegative bound, and `certificate` proves it. A node that stays open is split on one vertex.
+//! few vertices. For any other, `lifting` picks the core, and `relaxation` works toward the
+//! doubly nonnegative bound and proves it. A node that stays open is split on one vertex.
 //!
 //! Nodes are taken in batches of a fixed size and work is counted, not timed. So the result does
 //! not depend on the number of threads.
 
-mod certificate;
 pub mod enumerate;
 pub mod lifting;
 mod node;
-mod products;
 pub mod relaxation;
 
 use rayon::prelude::*;

@@ -154,22 +154,16 @@ impl Visit<'_> {
         if self.closes(node.bound) || !(root || self.narrow(&node.choices)?) {
             return Ok(());
         }
-        let held = if root {
-            0
-        } else {
-            self.instance.graph.heap_bytes() + 12 * self.originals.len() as u64
-        };
-        let control = &solver.control.holding(held);
+        let copy = self.instance.graph.heap_bytes() + 12 * self.originals.len() as u64;
+        let control = &solver.control.holding(if root { 0 } else { copy });
         let (free, count) = (self.instance.num_free(), size - self.instance.pinned.len());
         if !root && self.lower(self.instance.strength_bounds(&[size], control)?[0]) {
             return Ok(());
         }
         let few = free <= ALWAYS_ENUMERATED || count <= 1 || count == free;
         if few || free <= SMALL_GRAPH {
-            let meter = &mut Meter::new(
-                control,
-                if few { u64::MAX } else { ENUMERATION_WORK / if root { 1 } else { 8 } },
-            );
+            let work = if few { u64::MAX } else { ENUMERATION_WORK / if root { 1 } else { 8 } };
+            let meter = &mut Meter::new(control, work);
             let (found, bound) = enumerate(&self.instance, size, self.weight, meter)?;
             self.outcome.work += meter.spent;
             self.offer(&found)?;
@@ -187,14 +181,8 @@ impl Visit<'_> {
         let most = Relaxation::most_rows(solver.budget, control);
         let mut lifting = None;
         if count < most {
-            lifting = Lifting::new(
-                &self.instance,
-                levels,
-                size,
-                self.stand_in_weight(control)?,
-                most,
-                control,
-            )?;
+            let cut = self.stand_in_weight(control)?;
+            lifting = Lifting::new(&self.instance, levels, size, cut, most, control)?;
         }
         let mut parent = Node { start: None, lifted: usize::MAX, ..node };
         let mut vertex = None;
@@ -251,7 +239,8 @@ impl Visit<'_> {
                 instance.on(instance.graph.induced(&best.vertices, control)?, &best.vertices);
             let mut improver = Improver::new(&inside, self.size, stream(*seed, 0), control);
             improver.start_from(&[])?;
-            let unit = instance.weights.max / instance.weights.units(instance.weights.max) as f64;
+            let unit =
+                instance.weights.max / instance.weights.scale.units(instance.weights.max) as f64;
             slope = improver.least_slope(extra / unit)? * unit;
         }
         Ok(STAND_IN_SHARE * mean.min(slope))
@@ -272,9 +261,8 @@ impl Visit<'_> {
             let look_work = relaxation.look_work();
             self.outcome.work += look_work;
             let look_time = clock.elapsed();
-            if control.fits(
-                relaxation.bytes() + Subset::bytes(self.instance.graph.num_vertices(), self.size),
-            ) {
+            let subset = Subset::bytes(self.instance.graph.num_vertices(), self.size);
+            if control.fits(relaxation.bytes() + subset) {
                 let mut improver =
                     Improver::new(&self.instance, self.size, stream(self.solver.seed, 1), control);
                 improver.start_from(&relaxation.rounded())?;
@@ -284,11 +272,8 @@ impl Visit<'_> {
             let lowest = estimates.last().map_or(estimate.bound, |last| last.min(estimate.bound));
             estimates.push(lowest);
             if root {
-                control.report(
-                    "tightening the bound",
-                    (estimates.len() * STEPS_PER_LOOK) as u64,
-                    0,
-                );
+                let steps = estimates.len() * STEPS_PER_LOOK;
+                control.report("tightening the bound", steps as u64, 0);
                 control.report_best(self.weight, self.outcome.bound);
             }
 
@@ -318,13 +303,8 @@ impl Visit<'_> {
                 if estimate.bound * (1.0 + margin) >= self.target() && !last {
                     continue;
                 }
-                let bound = relaxation.certify(
-                    &estimate,
-                    self.target(),
-                    last,
-                    self.outcome.bound,
-                    control,
-                )?;
+                let ceiling = self.outcome.bound;
+                let bound = relaxation.certify(&estimate, self.target(), last, ceiling, control)?;
                 if self.lower(self.instance.weights.certify(bound, self.size)) {
                     return Ok(true);
                 }

@@ -14,10 +14,13 @@
 //!
 //! Oliveira, Wolkowicz and Xu, "ADMM for the SDP relaxation of the QAP", split a problem this way.
 
+mod certificate;
+mod products;
+
 use rand::RngExt;
 
+use self::products::{Factor, beyond, clear_arrow};
 use super::lifting::Lifting;
-use super::products::{Factor, beyond, clear_arrow};
 use crate::jobs::densest::tuning::*;
 use crate::kernel::eigen::Leading;
 use crate::kernel::symmetric::Symmetric;
@@ -32,15 +35,15 @@ const SPARE_VECTORS: usize = 4;
 pub struct Relaxation {
     pub lifting: Lifting,
     /// The number s. It sets how much the last column counts in a projection.
-    pub scale: f32,
+    scale: f32,
     /// Q is multiplied by this, in place of a penalty parameter.
-    pub unit: f64,
+    unit: f64,
     /// The entries of V for pairs. Its diagonal and last column are kept at 0 here.
-    pub pairs: Symmetric<f32>,
+    pairs: Symmetric<f32>,
     /// The diagonal and the last column of V, and their common corner.
-    pub arrow: Vec<[f32; 2]>,
-    pub corner: f32,
-    pub leading: Leading,
+    arrow: Vec<[f32; 2]>,
+    corner: f32,
+    leading: Leading,
     /// The largest eigenvalue of Z at the last estimate.
     pub top: f64,
 }
@@ -141,7 +144,7 @@ impl Relaxation {
         Ok(this)
     }
 
-    pub fn width(&self) -> usize {
+    fn width(&self) -> usize {
         self.leading.width()
     }
 
@@ -179,7 +182,7 @@ impl Relaxation {
 
     /// How much of vertex `i` the box's point holds, from 0 to 1.
     #[inline]
-    pub fn share(&self, i: usize) -> f32 {
+    fn share(&self, i: usize) -> f32 {
         let ([diagonal, column], [d, c]) = (self.arrow[i], self.whole_arrow(i));
         ((d * diagonal + 2.0 * c * column) / (d * d + 2.0 * c * c)).clamp(0.0, 1.0)
     }
@@ -193,7 +196,7 @@ impl Relaxation {
 
     /// The same two entries of the box's point.
     #[inline]
-    pub fn boxed_arrow(&self, i: usize) -> [f32; 2] {
+    fn boxed_arrow(&self, i: usize) -> [f32; 2] {
         let share = self.share(i);
         self.whole_arrow(i).map(|entry| share * entry)
     }
@@ -235,7 +238,7 @@ impl Relaxation {
         Ok(())
     }
 
-    pub fn trace(&self) -> f64 {
+    fn trace(&self) -> f64 {
         self.lifting.count as f64 + f64::from(self.scale).powi(2)
     }
 

@@ -11,12 +11,11 @@
 
 use rayon::prelude::*;
 
+use super::Relaxation;
 use super::products::beyond;
-use super::relaxation::Relaxation;
-use crate::jobs::densest::instance::keep_largest;
 use crate::jobs::densest::tuning::*;
 use crate::kernel::symmetric::Symmetric;
-use crate::toolkit::largest;
+use crate::toolkit::{keep_largest, largest};
 use crate::{Control, Result};
 
 pub struct Estimate {

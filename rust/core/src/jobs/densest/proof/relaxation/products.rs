@@ -1,7 +1,7 @@
 //! The products of the relaxation's matrices with a block of vectors. The matrices are never
 //! stored: each tile is worked out from V while it is in the cache, and V makes its step there too.
 
-use super::relaxation::Relaxation;
+use super::Relaxation;
 use crate::jobs::densest::tuning::RELAXATION;
 use crate::kernel::symmetric::{Left, SIDE, Tile, add_product};
 use crate::{Control, Result};
