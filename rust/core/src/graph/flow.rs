@@ -122,8 +122,8 @@ impl Network {
         self.rows.offsets.iter().map(|&offset| offset as u32).collect()
     }
 
-    /// Joins two vertices by an arc from each, with these capacities. `next` begins as `first_arcs`,
-    /// and follows the first unused arc of each vertex.
+    /// Joins two vertices by an arc from each, with these capacities. `next` begins as
+    /// `first_arcs`, and follows the first unused arc of each vertex.
     #[inline(always)]
     pub fn link(&mut self, next: &mut [u32], ends: [usize; 2], capacities: [f64; 2]) {
         let [u, v] = ends;

@@ -2,7 +2,7 @@
 
 use super::NONE;
 
-/// Each node has four children, and the lowest key is on top.
+/// Each node has four children, and the lowest key is on top. Ties go to the lower id.
 pub struct Heap {
     entries: Vec<(f64, u32)>,
     /// Where each id is in `entries`, or `NONE`.
@@ -46,7 +46,7 @@ impl Heap {
     #[inline]
     fn rise(&mut self, mut place: usize) {
         let entry = self.entries[place];
-        while place > 0 && self.entries[(place - 1) / 4].0 > entry.0 {
+        while place > 0 && precedes(entry, self.entries[(place - 1) / 4]) {
             self.put(place, self.entries[(place - 1) / 4]);
             place = (place - 1) / 4;
         }
@@ -60,8 +60,9 @@ impl Heap {
         let mut place = 0;
         while place < self.entries.len() {
             let children = 4 * place + 1..self.entries.len().min(4 * place + 5);
-            let lowest = children.min_by(|&a, &b| self.entries[a].0.total_cmp(&self.entries[b].0));
-            let Some(child) = lowest.filter(|&child| self.entries[child].0 < last.0) else {
+            let lowest = children
+                .reduce(|a, b| if precedes(self.entries[b], self.entries[a]) { b } else { a });
+            let Some(child) = lowest.filter(|&child| precedes(self.entries[child], last)) else {
                 self.put(place, last);
                 break;
             };
@@ -70,5 +71,31 @@ impl Heap {
         }
         self.places[top as usize] = NONE;
         Some(top)
+    }
+}
+
+#[inline(always)]
+fn precedes(a: (f64, u32), b: (f64, u32)) -> bool {
+    (a.0 < b.0) | (a.0 == b.0) & (a.1 < b.1)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(60))]
+
+        #[test]
+        fn ids_come_out_by_key_and_then_by_id(keys in prop::collection::vec((0..6i32, 0..3i32), 0..40)) {
+            let mut heap = Heap::new(keys.len());
+            (0..).zip(&keys).for_each(|(id, key)| heap.push(id, key.0.into()));
+            prop_assert!((0..).zip(&keys).all(|(id, key)| heap.lower(id, key.1.into())));
+            let mut expected = Vec::from_iter(0..keys.len() as u32);
+            expected.sort_by_key(|&id| keys[id as usize].0 - keys[id as usize].1);
+            prop_assert_eq!(Vec::from_iter(std::iter::from_fn(|| heap.pop())), expected);
+        }
     }
 }

@@ -40,9 +40,9 @@ impl Cut {
 }
 
 impl<I: Items> Loads<I> {
-    /// Keeps those of the increasing `vertices` that are `above` their caps, or can take more from one
-    /// of the others. The rest take no part in a flow. Leaving them out keeps the network small where a
-    /// hub has many neighbours that already hold their whole edge to it.
+    /// Keeps those of the increasing `vertices` that are `above` their caps, or can take more from
+    /// one of the others. The rest take no part in a flow. Leaving them out keeps the network small
+    /// where a hub has many neighbours that already hold their whole edge to it.
     pub fn movable(
         &self,
         mut vertices: Vec<u32>,
@@ -50,16 +50,10 @@ impl<I: Items> Loads<I> {
         control: &Control,
     ) -> Result<Vec<u32>> {
         let mut takes = vec![false; vertices.len()];
-        for_each_inside(
-            &self.items,
-            &vertices,
-            control,
-            #[inline(always)]
-            |item, nodes| {
-                let units = self.scale.units(item.weight);
-                held(item, self.scale, &self.shares, |at, held| takes[nodes[at]] |= held < units);
-            },
-        )?;
+        for_each_inside(&self.items, &vertices, control, |item, nodes| {
+            let units = self.scale.units(item.weight);
+            held(item, self.scale, &self.shares, |at, held| takes[nodes[at]] |= held < units);
+        })?;
         let mut takes = takes.into_iter();
         vertices.retain(|&vertex| takes.next() == Some(true) || above(vertex));
         Ok(vertices)
@@ -134,16 +128,16 @@ impl<I: Items> Loads<I> {
             control,
             #[inline(always)]
             |item, nodes| {
-                // Each member has one arc for the item, which can carry what the member holds. Flow that
-                // is stuck in a junction goes back in proportion. The tiny addition spreads an item of
-                // which nothing is held.
+                // Each member has one arc for the item, which can carry what the member holds. Flow
+                // that is stuck in a junction goes back in proportion. The tiny addition spreads an
+                // item of which nothing is held.
                 let amount = |node: usize| cut.network.capacity(next[node] as usize) + 1e-290;
                 let mut total = 0.0;
                 nodes.iter().for_each(|&node| total += amount(node));
                 let inverse = 1.0 / total;
-                nodes
-                    .iter()
-                    .for_each(|&node| weights[node] += item.weight * (amount(node) * inverse));
+                for &node in nodes {
+                    weights[node] += item.weight * (amount(node) * inverse);
+                }
                 let units = scale.units(item.weight) as f64 * inverse;
                 take_back(item, *scale, shares, loads);
                 deal(item, *scale, shares, loads, |at, _, _| amount(nodes[at]) * units + 0.5);

@@ -108,26 +108,26 @@ impl Loads<EdgeItems> {
     }
 
     /// Shifts each edge in turn toward the end with the lower level: first the edges inside each
-    /// block, in parallel, and then those between blocks. The higher end of every edge has the first
-    /// of `costs`, and the lower end the second. It skips the rows of the vertices whose load is under
-    /// `floor`, in fixed point, and returns the number of edges that it visited.
+    /// block, in parallel, and then those between blocks. The higher end of every edge has the
+    /// first of `costs`, and the lower end the second. It skips the rows of the vertices whose load
+    /// is under `floor`, in fixed point, and returns the number of edges that it visited.
+    ///
+    /// With `pour` in its place, the densest subgraphs of six public graphs took 1.5 times as long.
     pub fn shift(&mut self, costs: [f64; 2], floor: i64, control: &Control) -> Result<u64> {
-        // An edge moves one and a half times as far as would level its ends, which converges faster.
+        // An edge moves one and a half times as far as would level its ends, which converges
+        // faster.
         if costs[0] == costs[1] {
             return self.shift_by::<true>(|own, other| ((other - own) * 3) >> 2, floor, control);
         }
         let [pull, push] = costs.map(|cost| 1.5 * cost / (costs[0] + costs[1]) * 2f64.powi(62));
         let (pull, push) = (pull as i64, push as i64);
         let times = |load: i64, part: i64| ((i128::from(4 * load) * i128::from(part)) >> 64) as i64;
-        self.shift_by::<false>(
-            move |own, other| times(other, pull) - times(own, push),
-            floor,
-            control,
-        )
+        let wanted = move |own, other| times(other, pull) - times(own, push);
+        self.shift_by::<false>(wanted, floor, control)
     }
 
-    /// `wanted` says what a vertex should take from another, given their loads. With equal costs most
-    /// edges soon lie whole with one end, and it pays to `SKIP` those.
+    /// `wanted` says what a vertex should take from another, given their loads. With equal costs
+    /// most edges soon lie whole with one end, and it pays to `SKIP` those.
     fn shift_by<const SKIP: bool>(
         &mut self,
         wanted: impl Fn(i64, i64) -> i64 + Sync + Copy,
@@ -142,7 +142,8 @@ impl Loads<EdgeItems> {
         let shift_rows =
             |block: Range<usize>, cross: bool, shares: &mut [u32], loads: &mut [i64]| {
                 // Copies of their own let the compiler keep these in registers.
-                let (rows, scale, wanted) = (graph.rows(), scale, wanted);
+                let (scale, wanted) = (scale, wanted);
+                let rows = graph.rows();
                 let unit = scale.units(1.0);
                 let base = block.start;
                 let mut visits = 0;

@@ -7,12 +7,9 @@
 //! the k highest loads. That is true of any split, and the more even the levels, the tighter it is.
 //!
 //! `Loads::pour` evens the levels one item at a time, and `Loads::shift` does so faster for edges.
-//! Tens of passes come close, except where load must travel far. `Loads::cut` moves load along whole
-//! paths, and is exact. `Streamed` serves where there is no memory for the split. Peeling by weight,
-//! which narrows down the vertices that are worth splitting, is in `graph::peel`.
-//!
-//! Danisch, Chan and Sozio, "Large Scale Density-friendly Graph Decomposition via Convex
-//! Programming".
+//! Tens of passes come close, except where load must travel far. `Loads::cut` moves load along
+//! whole paths, and is exact. `Streamed` serves where there is no memory for the split. Peeling by
+//! weight, which narrows down the vertices that are worth splitting, is in `graph::peel`.
 
 mod cut;
 mod edges;
@@ -80,7 +77,8 @@ pub struct Item<'a> {
     pub place: usize,
 }
 
-/// A kind of item. The engine is compiled anew for each kind, so edges pay for no loop over members.
+/// A kind of item. The engine is compiled anew for each kind, so edges pay for no loop over
+/// members.
 pub trait Items {
     fn num_vertices(&self) -> usize;
 
