@@ -1,4 +1,4 @@
-"""Dense groups, the densest block and cores: planted groups, noise, and public graphs.
+"""Dense groups and cores: planted groups, noise, and public graphs.
 
 The constants of the search were chosen with seeds under 100. Those here start at 100.
 """
@@ -176,42 +176,6 @@ def departments(full: bool) -> None:
         rows.append([name, count, f"{covered:.0%}", f"{purity:.0%}", f"{mean:.2f}", matched])
     columns = ["method", "groups", "vertices in one", "purity", "mean F1", "F1 of 0.5 or more"]
     table("email-Eu-core against its departments, median of 5 runs", columns, rows)
-
-
-@section
-def small_blocks(full: bool) -> None:
-    """The densest block against brute force. It needs no data."""
-    rows, seeds = [], _seeds(2000 if full else 200)
-    for name, sided, spread in (
-        ("directed", False, 0),
-        ("weighted", False, 1),
-        ("two-sided", True, 0),
-    ):
-        equal = proved = 0
-        for rng in map(np.random.default_rng, seeds):
-            shape = (11, 30 if sided else 11)
-            matrix = (rng.random(shape) < rng.random()) * rng.lognormal(0, spread, shape)
-            matrix *= 1 if sided else 1 - np.eye(11)
-            block = dg.densest_block(dg.Graph(matrix, directed=not sided, bipartite=sided))
-            equal += np.isclose(block.score, planted.best_block_score(matrix), rtol=1e-9)
-            proved += block.optimal
-        rows.append([name, len(seeds), equal, proved])
-    table("Blocks of small graphs", ["kind", "graphs", "equal to brute force", "proved"], rows)
-
-
-@section
-def blocks(full: bool) -> None:
-    """The densest block of public directed graphs, with its gap."""
-    rows = []
-    for name in ("email-Eu-core.txt", "wordassociation-2011.txt.gz", "cnr-2000.graph"):
-        graph = dg.read(shared(f"data/graphs/{name}"), directed=True, progress=False)
-        seconds, block = timed(partial(dg.densest_block, graph, progress=False), 3)
-        shape = f"{len(block.sources):,} x {len(block.targets):,}"
-        gap = "proved" if block.optimal else f"{block.gap:.3%}"
-        rows.append(
-            [name.partition(".")[0], f"{graph.num_edges:,}", shape, block.score, gap, seconds]
-        )
-    table("Blocks of public graphs", ["graph", "arcs", "block", "score", "gap", "s"], rows)
 
 
 @section

@@ -9,7 +9,7 @@ if getattr(_sys, "argv", [])[:1] == ["-m"]:  # Python is starting a module, perh
 
 from ._graph import Graph
 from ._io import convert, read
-from ._jobs.block import Block, densest_block
+from ._jobs.block import Block, densest_block, densest_blocks
 from ._jobs.clique import (
     Clique,
     Cliques,
@@ -72,6 +72,7 @@ __all__ = [
     "dense_path",
     "dense_regions",
     "densest_block",
+    "densest_blocks",
     "densest_subgraph",
     "densest_subgraphs",
     "dominant_sets",

@@ -1,4 +1,4 @@
-"""The densest block, against brute force and the largest singular value."""
+"""The densest blocks, against brute force and the largest singular value."""
 
 import networkx as nx
 import numpy as np
@@ -82,3 +82,73 @@ def test_a_public_graph_is_proved(shared):
     block = dg.densest_block(graph)
     recount(graph.to_scipy().toarray(), block)
     assert block.optimal
+
+
+@pytest.mark.parametrize("kind", ["directed", "undirected", "two-sided"])
+@pytest.mark.parametrize("spread", [0, 1, 8])
+def test_each_of_several_blocks_is_the_best_of_what_is_left(kind, spread):
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        shape = rng.integers(1, [9, 15]) if kind == "two-sided" else [rng.integers(2, 9)] * 2
+        matrix = (rng.random(shape) < rng.random()) * rng.lognormal(0, spread, shape)
+        if kind == "undirected":
+            matrix = np.maximum(matrix, matrix.T)
+        if kind != "two-sided":
+            np.fill_diagonal(matrix, 0)
+        graph = dg.Graph(matrix, directed=kind == "directed", bipartite=kind == "two-sided")
+        blocks = dg.densest_blocks(graph, 1000)
+        assert blocks.converged and blocks[:2] == dg.densest_blocks(graph, 2)
+        assert not matrix.any() or blocks[0] == dg.densest_block(graph)
+        for block in blocks:
+            recount(matrix, block)
+            assert block.optimal and block.weight > 0
+            assert block.upper_bound == block.score == pytest.approx(brute_force(matrix), rel=1e-9)
+            matrix[np.ix_(block.sources, block.targets)] = 0
+            if kind == "undirected":
+                matrix[np.ix_(block.targets, block.sources)] = 0
+        assert not matrix.any()
+
+
+def test_what_is_left_may_be_of_any_scale():
+    weights = np.array([1e290, 1, 1e-300, 5e-324])
+    blocks = dg.densest_blocks(dg.Graph(np.diag(weights), bipartite=True), 9)
+    assert [(block.score, block.optimal) for block in blocks] == [(w, True) for w in weights]
+
+
+def test_limits_cover_all_blocks():
+    matrix = 1.0 * (np.random.default_rng(0).random((500, 400)) < 0.2)
+    matrix[:200, :200] = 1
+    graph = dg.Graph(matrix, bipartite=True)
+    cut = dg.densest_blocks(graph, 5, time_limit=1e-9)
+    assert len(cut) == 1 and not cut.converged
+    recount(matrix, cut[0])
+    assert cut[0].upper_bound >= dg.densest_block(graph).score
+    assert len(dg.densest_blocks(graph, 1, memory_limit=100_000)) == 1
+    with pytest.raises(dg.MemoryLimitError, match="at least 1 MiB"):
+        dg.densest_blocks(graph, 3, memory_limit=100_000)
+    assert len(dg.densest_blocks(graph, 2, memory_limit="1MiB")) == 2
+
+
+def test_a_list_that_time_cut_short_says_so_even_if_its_blocks_are_proved():
+    stars = dg.Graph.from_edges([0, 0, 0, 0, 1], [0, 1, 2, 3, 4], bipartite=True)
+    (first,) = dg.densest_blocks(stars, 2, time_limit=1e-9)
+    assert first.optimal and not first.converged
+    assert dg.densest_blocks(stars, 1, time_limit=1e-9).converged
+
+
+@pytest.mark.parametrize("count", [0, -1, 1.5, "2", None, True])
+def test_a_bad_count_is_named(count):
+    with pytest.raises(dg.InputError, match="count"):
+        dg.densest_blocks(np.ones((3, 3)), count)
+
+
+def test_the_frame_numbers_the_blocks():
+    graph = dg.Graph.from_edges(["a", "b", "c", "a"], ["x", "x", "x", "y"], bipartite=True)
+    assert dg.densest_blocks(graph, 2).to_frame().values.tolist() == [
+        [0, 4, "a", 0, "source"],
+        [0, 4, "b", 0, "source"],
+        [0, 4, "c", 0, "source"],
+        [0, 4, "x", 1, "target"],
+        [1, 2, "a", 0, "source"],
+        [1, 2, "y", 1, "target"],
+    ]

@@ -30,11 +30,12 @@ JOBS = {
     "core_numbers": dg.core_numbers,
     "dense_groups": lambda g, **options: dg.dense_groups(g, 2, **options),
     "densest_block": dg.densest_block,
+    "densest_blocks": lambda g, **options: dg.densest_blocks(g, 2, **options)[-1:],
     "forest_density": dg.forest_density,
     "cluster": lambda g, **options: dg.cluster(g, up_to(2, g), **options),
 }
 every_job = pytest.mark.parametrize("job", JOBS.values(), ids=JOBS)
-DIRECTED = {"forest_density", "densest_block"}
+DIRECTED = {"forest_density", "densest_block", "densest_blocks"}
 undirected_jobs = pytest.mark.parametrize("name", sorted(JOBS.keys() - DIRECTED))
 
 PLAIN = random_graph(14, 0.45, 3)

@@ -109,6 +109,9 @@ def test_sets_and_dictionaries_go_by_name(job, names):
     elif isinstance(result, Members):
         assert list(result) == frame["vertex"].tolist() and len(result) == result.size
         assert {name for name in names if name in result} == set(result) and [] not in result
+    elif frame.columns[0] == "block":
+        groups = [group.tolist() for _, group in frame.groupby("block")["vertex"]]
+        assert groups == [one.sources.tolist() + one.targets.tolist() for one in result]
     elif isinstance(result, list | dg.MaximalCliques):
         groups = frame.groupby(frame.columns[0])["vertex"]
         assert [group.tolist() for _, group in groups] == [list(one) for one in result]

@@ -1,15 +1,15 @@
-"""The densest block of a directed or two-sided graph."""
+"""The densest blocks of a directed or two-sided graph."""
 
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
-from .._graph import as_graph
+from .._graph import Graph, as_graph
 from .._native import block as native
-from .._runtime import limit_or_machine, running
+from .._runtime import checks, limit_or_machine, running
 from .._runtime.naming import Naming
-from .._runtime.results import Columns, Indices, Names, Result, listed, vertex_columns
+from .._runtime.results import Columns, Indices, Names, Result, ResultList, listed, vertex_columns
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,9 +117,57 @@ def densest_block(
         threads=threads, progress=progress, time_limit=time_limit, memory_limit=memory_limit
     ) as control:
         graph = as_graph(g, control)
-        found = native.densest_block(control, graph._rows)
-        sources, source_indices = graph._named(found[0])
-        targets, target_indices = graph._named(found[1])
-        sides = Naming.of_sides(graph)
-        facts = (*found[2:], found[5] or not control.expired())
-        return Block(sources, targets, source_indices, target_indices, *facts, _source=sides)
+        return _named(graph, native.densest_block(control, graph._rows))
+
+
+def densest_blocks(
+    g: Any,
+    count: int,
+    *,
+    threads: int | None = None,
+    progress: bool | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
+) -> ResultList[Block]:
+    """Find several blocks, each the densest in the graph less the arcs of those before it.
+
+    Only arcs are taken away, so blocks can share vertices. The weight, score and bound of a block
+    count only the arcs that were left. An undirected edge is taken away in both directions.
+
+    Args:
+        g: A `Graph`, or anything that `Graph` takes. Direction is kept.
+        count: The most blocks to find.
+        threads: The number of threads that build the graph; the search itself uses one.
+        progress: Whether to show a bar; by default only on a terminal.
+        time_limit: Seconds for all blocks together, after which those found so far are returned.
+        memory_limit: The most memory that the job may add, such as ``"2GiB"``. It must hold two
+            copies of the graph's arcs, or one if `count` is 2.
+
+    Returns:
+        The blocks in the order found; the first is that of `densest_block`. There are fewer than
+        `count` if no arc is left, or if time ran out, in which case ``converged`` is false.
+
+    Examples:
+        >>> buyers = ["ann", "ann", "bob", "bob", "cy", "cy", "di", "ed"]
+        >>> shops = ["x", "y", "x", "y", "x", "y", "z", "z"]
+        >>> for block in dg.densest_blocks(dg.Graph.from_edges(buyers, shops, bipartite=True), 5):
+        ...     print(block.sources.tolist(), block.targets.tolist(), block.weight)
+        ['ann', 'bob', 'cy'] ['x', 'y'] 6.0
+        ['di', 'ed'] ['z'] 2.0
+    """
+    count = checks.integer("count", count, 1)
+    memory_limit = limit_or_machine(memory_limit)
+    with running(
+        threads=threads, progress=progress, time_limit=time_limit, memory_limit=memory_limit
+    ) as control:
+        graph = as_graph(g, control)
+        found = native.densest_blocks(control, graph._rows, count)
+        return ResultList(_named(graph, block) for block in found)
+
+
+def _named(graph: Graph, found: tuple[Any, ...]) -> Block:
+    """The result for what the core found."""
+    sources, source_indices = graph._named(found[0])
+    targets, target_indices = graph._named(found[1])
+    sides = Naming.of_sides(graph)
+    return Block(sources, targets, source_indices, target_indices, *found[2:], _source=sides)

@@ -359,7 +359,7 @@ class ResultList(list[_R]):
 
         Returns:
             The rows of each result's own frame, after two more columns: the result's place in the
-            list (``"subgraph"``, ``"clique"`` or ``"match"``) and its ``"size"``.
+            list (such as ``"subgraph"``, ``"clique"`` or ``"block"``) and its ``"size"``.
         """
         return views.frame(self._columns(checks.flag("explain", explain)))
 

@@ -1,14 +1,16 @@
 """``densegraph block``."""
 
 import dataclasses
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from ..._jobs.block import densest_block
+from ..._graph import Graph
+from ..._jobs.block import Block, densest_block, densest_blocks
 from ..._runtime.errors import InputError
+from ..._runtime.results import ResultList
 from ..command import command
-from ..console import gap_cell, preview
+from ..console import gap_cell, note, preview
 from ..options import MemoryLimit, Run, TimeLimit
 from ..report import Report, fields, picture_of, records_of
 from ..sources import GraphSource
@@ -18,6 +20,10 @@ from ..sources import GraphSource
 def block(
     source: GraphSource,
     run: Run,
+    count: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Find N blocks, each without the arcs of those before it."),
+    ] = None,
     undirected: Annotated[
         bool, typer.Option("--undirected", help="Count each edge in both directions.")
     ] = False,
@@ -33,12 +39,20 @@ def block(
     Examples:
       densegraph block links.txt
       densegraph block purchases.csv --bipartite -o members.csv
+      densegraph block reviews.csv --bipartite --count 10
     """
     if undirected and source.directed:
         raise InputError("--directed and --undirected cannot both be given")
     directed = source.directed or not (undirected or source.bipartite)
     graph = dataclasses.replace(source, directed=directed).load(**run.options())
-    found = densest_block(graph, time_limit=time_limit, memory_limit=memory_limit, **run.options())
+    options: dict[str, Any] = {
+        "time_limit": time_limit,
+        "memory_limit": memory_limit,
+        **run.options(),
+    }
+    if count is not None:
+        return _several(graph, densest_blocks(graph, count, **options), count)
+    found = densest_block(graph, **options)
     rows = [
         ("sources", f"{len(found.sources):,}: {preview(found.sources)}"),
         ("targets", f"{len(found.targets):,}: {preview(found.targets)}"),
@@ -55,4 +69,30 @@ def block(
         records=records_of(found),
         graph=graph,
         draw=picture_of(graph, found),
+    )
+
+
+def _several(graph: Graph, found: ResultList[Block], count: int) -> Report:
+    """A table with a row for each block."""
+    if len(found) < count:
+        cause = "no arc is left" if found.converged else "the time ran out"
+        note(f"found {len(found):,} of {count:,} blocks: {cause}")
+    rows = [
+        (
+            number,
+            block.weight,
+            block.score,
+            gap_cell(f"block {number}", block.gap, block.optimal),
+            f"{len(block.sources):,}: {preview(block.sources, 3)}",
+            f"{len(block.targets):,}: {preview(block.targets, 3)}",
+        )
+        for number, block in enumerate(found)
+    ]
+    return Report(
+        data=[fields(block) for block in found],
+        columns=["block", "weight", "score", "gap", "sources", "targets"],
+        rows=rows,
+        records=records_of(found),
+        graph=graph,
+        draw=lambda plot, ax: plot.groups(graph, found, ax=ax),
     )

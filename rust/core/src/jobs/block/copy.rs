@@ -2,9 +2,9 @@
 
 use crate::{Control, Graph, Result};
 
-/// A directed graph of `empty` vertices without arcs, and then one for each of `rows`. `change` gets
-/// the two ends and the weight of each arc, and gives its new target and weight, or `None` to leave
-/// it out. At most `size` arcs are kept.
+/// A directed graph of `empty` vertices without arcs, and then one for each of `rows`. `change`
+/// gets the two ends and the weight of each arc, and gives its new target and weight, or `None` to
+/// leave it out. At most `size` arcs are kept.
 ///
 /// # Safety
 /// The new targets of a row must increase, and be other vertices of the copy. The new weights must

@@ -12,8 +12,11 @@
 
 mod copy;
 mod part;
+mod several;
 mod start;
 mod tuning;
+
+pub use several::densest_blocks;
 
 use copy::copy_rows;
 use part::Part;
@@ -49,6 +52,8 @@ pub struct Densest {
     pub upper_bound: f64,
     /// Whether no score can be higher by more than the share `PROOF`, which is left for rounding.
     pub optimal: bool,
+    /// False if the deadline cut the work short.
+    pub converged: bool,
 }
 
 /// A range of shapes. If the best block has one of them, its score is at most `bound`.
@@ -62,6 +67,11 @@ struct Shapes {
 /// In a two-sided graph, only the vertices of side 0 are sources. An undirected edge is an arc in
 /// each direction.
 pub fn densest_block(graph: &Graph, control: &Control) -> Result<Densest> {
+    densest_below(graph, f64::INFINITY, control)
+}
+
+/// The densest block, given that no score is above `bound`.
+fn densest_below(graph: &Graph, bound: f64, control: &Control) -> Result<Densest> {
     if graph.num_arcs() > 0 && graph.weights().is_some_and(|all| all.iter().all(|&w| w < TINY)) {
         return scaled_up(graph, control);
     }
@@ -69,10 +79,15 @@ pub fn densest_block(graph: &Graph, control: &Control) -> Result<Densest> {
     control.require(bytes, "the search for the densest block")?;
     let control = &control.holding(bytes);
     if graph.num_arcs() == 0 {
-        return Ok(Densest { block: Block::default(), upper_bound: 0.0, optimal: true });
+        return Ok(Densest {
+            block: Block::default(),
+            upper_bound: 0.0,
+            optimal: true,
+            converged: true,
+        });
     }
     let arcs = Arcs::new(graph, control)?;
-    let bound = arcs.spectral_bound(control)?;
+    let bound = arcs.spectral_bound(control)?.min(bound);
     let mut search =
         ShapeSearch { best: arcs.first_block(bound, control)?, arcs, visits: 0, control };
 
@@ -102,7 +117,12 @@ pub fn densest_block(graph: &Graph, control: &Control) -> Result<Densest> {
     let bound = highest(&open);
     let optimal = bound <= score * (1.0 + PROOF);
     let upper_bound = if optimal { score } else { bound * (1.0 + PROOF) };
-    Ok(Densest { block: search.best, upper_bound, optimal })
+    Ok(Densest {
+        block: search.best,
+        upper_bound,
+        optimal,
+        converged: optimal || !control.expired(),
+    })
 }
 
 /// Searches a copy of the graph whose weights are multiplied by a power of two, which is exact.
@@ -114,11 +134,11 @@ fn scaled_up(graph: &Graph, control: &Control) -> Result<Densest> {
     let change = |_, to, weight| Some((to, weight * scale));
     // SAFETY: the targets are those of a graph, and no tiny weight overflows by this scale.
     let copy = unsafe { copy_rows(graph, 0, rows, graph.num_arcs() as usize, change, control) }?;
-    let Densest { mut block, upper_bound, optimal } =
+    let Densest { mut block, upper_bound, optimal, converged } =
         densest_block(&copy.with_sides(graph.first_side()), &control.holding(bytes))?;
     block.weight /= scale;
     let upper_bound = if optimal { block.score() } else { (upper_bound / scale).next_up() };
-    Ok(Densest { block, upper_bound, optimal })
+    Ok(Densest { block, upper_bound, optimal, converged })
 }
 
 struct ShapeSearch<'a> {
@@ -130,8 +150,8 @@ struct ShapeSearch<'a> {
 }
 
 impl ShapeSearch<'_> {
-    /// Cuts `ranges` until their bounds are as close to the best score as `stage` asks. They stay valid
-    /// if the work, the memory or the time runs out first.
+    /// Cuts `ranges` until their bounds are as close to the best score as `stage` asks. They stay
+    /// valid if the work, the memory or the time runs out first.
     fn narrow(&mut self, ranges: &mut Vec<Shapes>, stage: Stage) -> Result<()> {
         let tolerance = stage.tolerance;
         let score = self.best.score();

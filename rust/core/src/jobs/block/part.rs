@@ -106,7 +106,8 @@ impl Part {
     }
 
     /// Tries the blocks of the 1, 2, 3, ... highest vertices, with those that are stuck first, and
-    /// replaces `best` with any that has a higher score. Returns the most weight per cost among them.
+    /// replaces `best` with any that has a higher score. Returns the most weight per cost among
+    /// them.
     pub fn offer_prefixes(&self, best: &mut Block, control: &Control) -> Result<f64> {
         let n = self.vertices.len() as u32;
         let Self { num_targets, costs, .. } = *self;

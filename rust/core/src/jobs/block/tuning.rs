@@ -22,7 +22,8 @@ pub const STAGES: [Stage; 2] = [
     Stage { tolerance: PROOF, passes: 40, passes_before_flow: 4 },
 ];
 
-/// On top of its passes, a stage may visit arcs this often, but each at most `VISITS_PER_ARC` times.
+/// On top of its passes, a stage may visit arcs this often, but each at most `VISITS_PER_ARC`
+/// times.
 pub const STAGE_VISITS: u64 = 300_000_000;
 pub const VISITS_PER_ARC: u64 = 100_000;
 
