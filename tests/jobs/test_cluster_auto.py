@@ -60,6 +60,12 @@ def test_memory_does_not_follow_k():
         dg.cluster(graph, 200, method="multigrid", memory_limit="4MiB")
 
 
+def test_noisy_neighbour_graphs_are_reseeded_unless_they_are_tiny():
+    points = np.random.default_rng(0).normal(size=(800, 8))
+    assert dg.cluster(dg.knn_graph(points, 10), 4).method == "incres"
+    assert dg.cluster(dg.knn_graph(points[:200], 10), 4).method == "merged"
+
+
 def test_a_mesh_is_not_reseeded():
     grid = nx.to_scipy_sparse_array(nx.grid_graph([11, 11, 11]))
     found = dg.cluster(grid, 4)

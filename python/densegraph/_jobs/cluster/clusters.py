@@ -203,8 +203,8 @@ def cluster(
         pinned: Known clusters, from 0 to ``k - 1``: a mapping from vertex names, or an array over
             all vertices with -1 where the cluster is not known. Pins need `k`, and make
             ``"auto"`` use reseeding, which is slower.
-        restarts: The number of independent runs, of which the best is kept. By default 1, or
-            where ``"auto"`` reseeds, as many as are cheap.
+        restarts: The number of independent runs, of which the best is kept. By default 1, but
+            with pins ``"auto"`` makes as many multigrid runs as are cheap.
         speed: Each iteration of a flat run adds this many seeds for every 10,000 vertices. Lower
             is slower and purer; the paper uses 1 and 5. The default is 2.5 for ``"incres"``,
             which is for noisy graphs, and otherwise 5.

@@ -59,13 +59,14 @@ pub fn auto(problem: &Problem, settings: &Settings, control: &Control) -> Result
 
 /// The cheap test of whether reseeding may find truer clusters than those `found`.
 ///
-/// Three conditions must hold. First, it is a neighbour graph, in which nearly all vertices have
-/// enough edges for a walk to average over. On social and web graphs, which have many leaves,
-/// reseeding is slow and loses modularity. Second, many edges are cut. Third, the communities do not
-/// show the classes by themselves, because they are many more than `k`.
+/// The graph must not be tiny, and three conditions must hold. First, it is a neighbour graph, in
+/// which nearly all vertices have enough edges for a walk to average over. On social and web
+/// graphs, which have many leaves, reseeding is slow and loses modularity. Second, many edges are
+/// cut. Third, the communities do not show the classes by themselves, being many more than `k`.
 fn may_gain(problem: &Problem, found: &Merged) -> bool {
     let on = problem.parameters;
     on.reseeding
+        && (problem.level.len() >= TINY || !on.reseeding_by_size)
         && (found.shape.is_of_neighbors() || !on.reseeding_by_shape)
         && (found.conductance >= CONDUCTANCE.end || !on.reseeding_by_conductance)
         && (found.pieces as f64 >= FRAGMENTED * problem.k as f64 || !on.reseeding_by_pieces)
@@ -89,15 +90,13 @@ fn pinned(problem: &Problem, settings: &Settings, control: &Control) -> Result<(
     })
 }
 
-/// The best of as many flat runs as are cheap, or `None` if even one is too dear.
+/// A flat run, or the best of the restarts that were asked for. It is `None` if one is too dear.
 fn reseeded(problem: &Problem, settings: &Settings, control: &Control) -> Result<Option<Run>> {
     let run_cost = STEPS_OF_A_RUN * step_cost(&problem.level, problem.k);
     if run_cost / MAX_SPEED > MAX_WORK {
         return Ok(None);
     }
     let speed = (run_cost / WORK).min(MAX_SPEED).max(settings.flat.speed);
-    let most = if problem.parameters.reseeding_restarts { FLAT_RESTARTS } else { 1.0 };
-    let affordable = (WORK * speed / run_cost).clamp(1.0, most) as usize;
     // The run may stop early, because `Reseeder::settle` does in a few iterations what its slow
     // last part would.
     let flat = Flat { speed, tol: 3.0 * settings.flat.tol, ..settings.flat };
@@ -105,7 +104,7 @@ fn reseeded(problem: &Problem, settings: &Settings, control: &Control) -> Result
         let run = problem.flat(flat, MAX_STEPS, index, control)?;
         if problem.parameters.settling { settled(problem, run, 0, control) } else { Ok(run) }
     };
-    problem.best_flat(settings.restarts.unwrap_or(affordable), control, run).map(Some)
+    problem.best_flat(settings.restarts.unwrap_or(1), control, run).map(Some)
 }
 
 /// The best of several multigrid runs, settled. One unlucky matching can spoil all the runs on its

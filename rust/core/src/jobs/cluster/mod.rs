@@ -67,7 +67,7 @@ pub struct Settings<'a> {
     pub method: Method,
     pub propagation: Propagation,
     pub flat: Flat,
-    /// Independent runs to choose from. By default one, or for `Auto` as many as are cheap.
+    /// Independent runs to choose from. By default one, but pins get several multigrid runs.
     pub restarts: Option<usize>,
     pub seed: u64,
     /// The labels to go on from, as in `Leiden::start`. Only `Auto` without pins takes them.

@@ -25,10 +25,10 @@ crate::toolkit::switches! {
     /// A link graph gets fewer rounds of smoothing.
     brief_smoothing,
     reseeding,
-    /// Reseeding makes several runs, where they are cheap.
-    reseeding_restarts,
-    /// Each run ends by seeding every vertex.
+    /// Reseeding ends by seeding every vertex.
     settling,
+    /// Tiny graphs are not reseeded.
+    reseeding_by_size,
     /// Only neighbour graphs are reseeded.
     reseeding_by_shape,
     /// Only graphs with boundaries too blurred for smoothing are reseeded.

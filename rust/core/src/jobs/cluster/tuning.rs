@@ -77,6 +77,10 @@ pub mod auto {
     /// would. The graphs of digits are under 0.05, and those of texts that need reseeding over 0.14.
     pub const NOISY: f64 = 0.1;
 
+    /// Under this many vertices, reseeding takes many times as long as merging and gains little. On
+    /// samples of texts it gains nothing at 200 vertices, and 3 points of purity or more at 800.
+    pub const TINY: usize = 500;
+
     /// With at least this many communities for each cluster, the result depends more on the merges
     /// than on the communities, and reseeding is worth trying. Graphs of texts have 1.8 or more.
     pub const FRAGMENTED: f64 = 1.5;
@@ -84,14 +88,11 @@ pub mod auto {
     /// Reseeding is kept unless it loses more than this share of modularity. On texts it loses 1%.
     pub const RESEEDING_LOSS: f64 = 0.03;
 
-    /// The most flat runs that are made unasked.
-    pub const FLAT_RESTARTS: f64 = 4.0;
-
     /// The multigrid runs on a small graph with pins, if it has enough vertices to be coarsened.
     pub const HIERARCHIES: usize = 12;
     pub const COARSENED: usize = 1000;
 
-    /// The arcs that the flat runs should read in all, and the most that they may. More buys purity
+    /// The arcs that a flat run should read, and the most that it may. More buys purity
     /// on noisy graphs, at about a second for each billion.
     pub const WORK: f64 = 3e9;
     pub const MAX_WORK: f64 = 2e10;
