@@ -46,7 +46,7 @@ def cluster(
     source: GraphSource,
     run: Run,
     scale: Scale,
-    k: Annotated[
+    count: Annotated[
         int | None, typer.Option("--count", "-k", help="The number of clusters.  [default: chosen]")
     ] = None,
     method: Annotated[str, typer.Option(help="auto, leiden, incres, multigrid or pcut.")] = "auto",
@@ -122,13 +122,13 @@ def cluster(
         graph = source.load(**run.options())
     found = find_clusters(
         graph,
-        k,
+        count,
         method=method,
         objective=objective,
         resolution=resolution,
         min_size=min_size,
         start=start,
-        pinned=_pinned(pin, graph.names, k) if pin else None,
+        pinned=_pinned(pin, graph.names, count) if pin else None,
         restarts=restarts,
         speed=speed,
         propagation=propagation,
