@@ -18,6 +18,21 @@ impl Slots {
         Self { dense: crate::kernel::zeros(ids), sparse: HashMap::new(), base: 0, top: 0 }
     }
 
+    /// A map from each of the distinct ids in `list` to its `place` there. `ids` is as for `new`.
+    pub fn of_places(ids: usize, list: &[u32]) -> Self {
+        let mut slots = Self::new(ids);
+        slots.allow(list.len());
+        for (&id, number) in list.iter().zip(1..) {
+            slots.update(id, |_| number);
+        }
+        slots
+    }
+
+    #[inline(always)]
+    pub fn place(&self, id: u32) -> Option<usize> {
+        (self.get(id) as usize).checked_sub(1)
+    }
+
     pub fn clear(&mut self) {
         self.sparse.clear();
         self.base += std::mem::take(&mut self.top);

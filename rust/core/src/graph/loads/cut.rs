@@ -12,9 +12,9 @@
 //! Goldberg, "Finding a Maximum Density Subgraph".
 
 use super::{Item, Items, Loads, deal, held, take_back};
-use crate::graph::Local;
 use crate::graph::flow::{Flow, Network};
 use crate::runtime::meter::Meter;
+use crate::toolkit::Slots;
 use crate::{Control, Result};
 
 /// A cut of under one in this many vertices numbers them in a hash map, and not in a table of all.
@@ -165,8 +165,7 @@ fn for_each_inside(
     mut visit: impl FnMut(Item, &[usize]),
 ) -> Result<()> {
     let n = items.num_vertices();
-    let mut local = Local::new(if FEW * vertices.len() < n { 0 } else { n });
-    local.select(vertices);
+    let places = Slots::of_places(if FEW * vertices.len() < n { 0 } else { n }, vertices);
     let mut nodes = Vec::new();
     items.for_each(
         vertices.iter().copied(),
@@ -174,12 +173,12 @@ fn for_each_inside(
         #[inline(always)]
         |item| {
             if let &[u, v] = item.members {
-                if let (Some(u), Some(v)) = (local.place(u), local.place(v)) {
+                if let (Some(u), Some(v)) = (places.place(u), places.place(v)) {
                     visit(item, &[u, v]);
                 }
             } else {
                 nodes.clear();
-                nodes.extend(item.members.iter().map_while(|&member| local.place(member)));
+                nodes.extend(item.members.iter().map_while(|&member| places.place(member)));
                 if nodes.len() == item.members.len() {
                     visit(item, &nodes);
                 }

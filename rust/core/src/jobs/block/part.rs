@@ -6,8 +6,9 @@
 use super::Block;
 use super::copy::copy_rows;
 use crate::graph::loads::{Cut, EdgeItems, Flow, Items, Loads, Scale};
-use crate::graph::{Local, sort_by_key};
+use crate::graph::sort_by_key;
 use crate::runtime::meter::Meter;
+use crate::toolkit::Slots;
 use crate::{Control, Graph, Result};
 
 pub struct Part {
@@ -36,9 +37,8 @@ impl Part {
         size: usize,
         control: &Control,
     ) -> Result<Self> {
-        let mut local = Local::new(graph.num_vertices());
-        local.select(&targets);
-        let change = |_, to, weight| Some((local.place(to)? as u32, weight));
+        let places = Slots::of_places(graph.num_vertices(), &targets);
+        let change = |_, to, weight| Some((places.place(to)? as u32, weight));
         let rows = sources.iter().copied();
         // SAFETY: the targets keep their order, and are numbered below all sources.
         let copy = unsafe { copy_rows(graph, targets.len(), rows, size, change, control) }?;

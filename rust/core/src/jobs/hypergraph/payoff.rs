@@ -11,9 +11,9 @@
 use std::sync::Arc;
 
 use super::{Hypergraph, Lists};
-use crate::graph::Local;
 use crate::kernel::Sweep;
 use crate::replicator::Payoff;
+use crate::toolkit::Slots;
 use crate::{Control, Result};
 
 pub struct Gradient {
@@ -57,13 +57,12 @@ impl Payoff for Gradient {
         if !control.fits(2 * self.whole.heap_bytes()) {
             return Ok(false);
         }
-        let mut local = Local::new(self.whole.num_vertices());
-        local.select(kept);
+        let numbers = Slots::of_places(self.whole.num_vertices(), kept);
         let mut edges = Lists::default();
         let mut weights = Vec::new();
         for (pins, weight) in self.whole.weighted_edges() {
             control.check()?;
-            let places = pins.iter().map(|&vertex| local.place(vertex));
+            let places = pins.iter().map(|&vertex| numbers.place(vertex));
             if places.clone().all(|place| place.is_some()) {
                 edges.push(places.flatten().map(|place| place as u32));
                 weights.push(weight);
