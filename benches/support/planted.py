@@ -131,6 +131,12 @@ def _market(seed: int, **options: object) -> dg.Graph:
     return fraud(seed, rings=(), **options).graph  # type: ignore[arg-type]
 
 
+def _saturated(seed: int) -> dg.Graph:
+    pulls = np.outer(np.arange(1, 1001) ** -0.3, np.arange(1, 151) ** -1.5)
+    edges = np.random.default_rng(seed).random(pulls.shape) < pulls * 10_000 / pulls.sum()
+    return dg.Graph(edges, bipartite=True)
+
+
 #: Graphs without groups, from a seed.
 NOISE: dict[str, Callable[[int], object]] = {
     "uniform, 30 vertices": lambda seed: families.random(30, seed, 6),
@@ -150,6 +156,7 @@ NOISE: dict[str, Callable[[int], object]] = {
     "two sides, hubs on both": lambda seed: _market(
         seed, buyers=3000, merchants=500, transactions=50_000, skews=(0.8, 1.2)
     ),
+    "two sides, hubs that reach everyone": _saturated,
     "two sides, not declared": lambda seed: _market(seed, bipartite=False),
 }
 

@@ -74,20 +74,16 @@ pub fn search<'a>(
             _ => Some(grower.grow(&[given, other.as_slice()].concat(), &partners)?),
         };
         let Some(growth) = growth else { continue };
-        let early = growth.before_dip.map(|size| growth.order[..size].to_vec());
         let masked = growth.masked().map(with_given_first);
-        for rough in [grower.best_set(&growth)?].into_iter().chain(early) {
-            let Some(group) = grower.finish(&with_given_first(&rough), masked.as_deref())? else {
-                continue;
-            };
-            if group.is_strong() {
-                covered.extend(&group.vertices);
-                covered.sort_unstable();
-            }
-            let rank = rank(&mut grower, all, given, &group);
-            if best.as_ref().is_none_or(|old| rank > old.0) {
-                *best = Some((rank, layer, group));
-            }
+        let rough = with_given_first(growth.best_set());
+        let Some(group) = grower.finish(&rough, masked.as_deref())? else { continue };
+        if group.is_strong() {
+            covered.extend(&group.vertices);
+            covered.sort_unstable();
+        }
+        let rank = rank(&mut grower, all, given, &group);
+        if best.as_ref().is_none_or(|old| rank > old.0) {
+            *best = Some((rank, layer, group));
         }
     }
     Ok(())

@@ -135,10 +135,10 @@ impl Cover<'_> {
                 let Some(growth) = grower.grow_from(batch[at])? else {
                     return Ok(Attempt::default());
                 };
-                let rough = grower.best_set(&growth)?;
                 let masked =
                     growth.masked().filter(|_| at + vain_retries[class(batch[at])] < retries);
-                let (group, retried) = (grower.finish(&rough, masked)?, masked.is_some());
+                let (group, retried) =
+                    (grower.finish(growth.best_set(), masked)?, masked.is_some());
                 Ok(Attempt { group, visited: growth.order, retried })
             })?;
             let mut clashes = Vec::new();

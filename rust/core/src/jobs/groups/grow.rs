@@ -9,7 +9,7 @@ use super::candidate::Candidate;
 use super::chance::{Membership, Totals, hub_limit, rate};
 use super::set::{Entry, Set};
 use super::split::{SIZES, split};
-use super::tuning::{AS_DENSE, DIP, Effort, FALL, GROWN, SETTLE_ROUNDS, START_SIZE};
+use super::tuning::{AS_DENSE, Effort, FALL, GROWN, SETTLE_ROUNDS, START_SIZE};
 use crate::runtime::random::mix;
 use crate::{Control, Result};
 
@@ -20,14 +20,16 @@ const SMALLEST: usize = 3;
 pub struct Growth {
     /// Every vertex that it added, in order. The best set is the first `best` of them.
     pub order: Vec<u32>,
-    pub best: usize,
+    best: usize,
     value: f64,
-    /// The size of an earlier best set, if the value dipped between that one and the last.
-    pub before_dip: Option<usize>,
     is_masked: bool,
 }
 
 impl Growth {
+    pub fn best_set(&self) -> &[u32] {
+        &self.order[..self.best]
+    }
+
     /// All the vertices that were grown, if no set on the way stood out and the last one is masked
     /// (see `Totals::is_masked`).
     pub fn masked(&self) -> Option<&[u32]> {
@@ -143,27 +145,18 @@ impl Grower<'_> {
     /// Grows `start`, at first by those of `partners` that have two links, and then greedily.
     pub fn grow(&mut self, start: &[u32], partners: &[u32]) -> Result<Growth> {
         let (layer, least) = (self.set.layer, self.settings.least_size());
-        let mut growth = Growth {
-            order: Vec::new(),
-            best: 0,
-            value: f64::NEG_INFINITY,
-            before_dip: None,
-            is_masked: false,
-        };
-        let mut dipped = false;
-        let mut note = |set: &Set, growth: &mut Growth| {
+        let mut growth =
+            Growth { order: Vec::new(), best: 0, value: f64::NEG_INFINITY, is_masked: false };
+        let note = |set: &Set, growth: &mut Growth| {
             // A set with fewer edges than vertices may be a tree.
             if set.len() < least || set.totals.edges < set.len() as f64 {
                 return growth.value;
             }
             let value = set.totals.value(layer);
             if value > growth.value {
-                if std::mem::take(&mut dipped) {
-                    growth.before_dip.get_or_insert(growth.best);
-                }
-                (growth.best, growth.value) = (set.len(), value);
+                growth.best = set.len();
+                growth.value = value;
             }
-            dipped |= value < growth.value - DIP;
             value
         };
         self.set.load(start);
@@ -202,24 +195,6 @@ impl Grower<'_> {
         Ok(growth)
     }
 
-    /// The best set of a growth that has just ended. One that stands out only after a dip may join
-    /// two groups, so it gives way to a fresh growth from its later part, if that stands out too.
-    pub fn best_set(&mut self, growth: &Growth) -> Result<Vec<u32>> {
-        if let Some(first) =
-            growth.before_dip.filter(|_| growth.value > 0.0 && self.settings.parameters.regrowth)
-        {
-            let later = growth.order[first..growth.best].iter().copied();
-            let center = later.max_by_key(|&vertex| self.set.links(vertex));
-            if let Some(mut again) = center.map_or(Ok(None), |center| self.grow_from(center))?
-                && again.value > 0.0
-            {
-                again.order.truncate(again.best);
-                return Ok(again.order);
-            }
-        }
-        Ok(growth.order[..growth.best].to_vec())
-    }
-
     /// `None` if the seed is on no triangle or square that the probes can see.
     pub fn grow_from(&mut self, seed: u32) -> Result<Option<Growth>> {
         let partners = self.partners(&[seed]);
@@ -243,19 +218,18 @@ impl Grower<'_> {
         let large = |found: &Candidate| found.vertices.len() >= self.settings.least_size();
         Ok(match (piece, whole.or(plain.filter(large))) {
             (Some(piece), Some(whole)) => {
+                // Among weak sets the smallest scores best, but a clique is wanted whole.
                 let holds = || piece.vertices.iter().all(|vertex| whole.vertices.contains(vertex));
-                let fuller = self.settings.parameters.fuller
-                    && !piece.is_strong()
-                    && whole.density >= AS_DENSE * piece.density
-                    && holds();
+                let fuller =
+                    !piece.is_strong() && whole.density >= AS_DENSE * piece.density && holds();
                 Some(if whole.score > piece.score || fuller { whole } else { piece })
             }
             (piece, whole) => piece.or(whole),
         })
     }
 
-    /// The group that `rough` settles into. If that is too weak to stand alone, or too small to be
-    /// the answer for pinned vertices, `rough` itself may be better.
+    /// The group that `rough` settles into. If a count asks for weak groups too, or that group is
+    /// too small to be the answer for pinned vertices, `rough` itself may be better.
     fn settled(&mut self, rough: &[u32]) -> Result<Option<Candidate>> {
         self.set.load(rough);
         self.tighten()?;
@@ -268,11 +242,8 @@ impl Grower<'_> {
         if settled.as_ref().is_some_and(|s| s.is_strong() && (self.pinned == 0 || large(s))) {
             return Ok(settled);
         }
-        let rough = if unchanged || !self.settings.parameters.unsettled {
-            None
-        } else {
-            self.candidate(rough)?
-        };
+        let rough =
+            if unchanged || self.settings.count.is_none() { None } else { self.candidate(rough)? };
         let large = |found: &Candidate| found.vertices.len() >= self.settings.least_size();
         Ok(rough
             .into_iter()

@@ -44,14 +44,8 @@ parameters! {
     crowding,
     /// Growth averages each degree with the mean degree.
     usual_degree,
-    /// Growth that has dipped starts again from its later part.
-    regrowth,
     /// A set that its members' degrees explain settles again without regard to them.
     unmasking,
-    /// A weak set gives way to a larger one around it that is nearly as dense.
-    fuller,
-    /// A set that is weak once it has settled may be kept as it was before.
-    unsettled,
     /// A group that is worth more as two is split.
     splitting,
     /// Members move to the group that suits them best.

@@ -48,9 +48,6 @@ pub const START_SIZE: usize = 8;
 /// Greedy growth ends at this size. From there on, the membership test alone is reliable.
 pub const GROWN: usize = 64;
 
-/// Growth that falls this far under its best value, in nats, may have crossed into another group.
-pub const DIP: f64 = 2.0;
-
 /// Growth ends once a set that stands out has lost this much of its value, in nats.
 pub const FALL: f64 = 6.0;
 
