@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import densegraph as dg
+from densegraph._jobs.groups.search import Options
 from densegraph._native import groups as native
 from densegraph._runtime import running
 
@@ -38,14 +39,15 @@ def search(
     overlap: bool = False,
     discount_hubs: bool = False,
     containing: Ids | None = None,
+    seed: int = 0,
+    start: Sets = (),
 ) -> list[Ids]:
     """The members of the groups that `dense_groups` finds without these stages."""
     given = None if containing is None else containing.astype(np.uint32)
+    options = Options(None, None, 3, discount_hubs, overlap, seed)
     with running(threads=1, progress=False, time_limit=None) as control:
-        members, facts, *_ = native.dense_groups(
-            control, graph._rows, (None, 0.05, 3), discount_hubs, given, 0, overlap, [], without
-        )
-    return np.split(members.astype(np.int64), np.cumsum([f[0] for f in facts], dtype=int))[:-1]
+        found, _ = options.search(control, graph._rows, start, given, without)
+    return [group.indices for group in found]
 
 
 def _composite(known: Sets, found: Sets) -> float:

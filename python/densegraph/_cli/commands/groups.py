@@ -32,7 +32,9 @@ def groups(
     ] = None,
     min_density: Annotated[
         float | None,
-        typer.Option(help="The least share of pairs that are edges.  [default: 0.05]"),
+        typer.Option(
+            help="The least share of pairs that are edges.  [default: 0.05; 0.02 on two sides]"
+        ),
     ] = None,
     min_size: Annotated[int, typer.Option(help="Leave out smaller groups.")] = 3,
     discount_hubs: Annotated[

@@ -20,6 +20,9 @@ from .results import Group, Groups
 #: The least density when none is given. The score chooses each group's own density; this floor
 #: only keeps a wide, thin community from being called dense. Not tuned.
 _MIN_DENSITY = 0.05
+#: The same on two sides, where a ring of accounts can be wide and thin on purpose. At 0.01, nearly
+#: half of the accounts in real reviews are in a group.
+_MIN_DENSITY_ACROSS = 0.02
 
 #: A weighted graph is taken for a matrix of similarities if it has this many vertices, and this
 #: share of its pairs are edges. Smaller ones are as often examples that were typed in. Not tuned.
@@ -49,7 +52,7 @@ class Options(NamedTuple):
     """The checked options of a search."""
 
     count: int | None  # type: ignore[assignment]
-    min_density: float
+    min_density: float | None
     min_size: int
     discount_hubs: bool
     overlap: bool
@@ -67,8 +70,8 @@ class Options(NamedTuple):
         control: Control,
     ) -> Self:
         """The options for the user's arguments."""
-        floor = _MIN_DENSITY if min_density is None else checks.finite("min_density", min_density)
-        if not 0 <= floor <= 1:
+        floor = None if min_density is None else checks.finite("min_density", min_density)
+        if floor is not None and not 0 <= floor <= 1:
             raise InputError(f"min_density is a share of pairs, from 0 to 1, not {min_density}")
         return cls(
             None if count is None else checks.integer("count", count, 1),
@@ -85,17 +88,25 @@ class Options(NamedTuple):
         rows: native_graph.Graph,
         starts: Sequence[Indices],
         containing: Positions | None = None,
+        without: Sequence[str] = (),
     ) -> tuple[list[Found], bool]:
-        """The groups, best first, and whether the search ran to its end."""
+        """The groups, best first, and whether the search ran to its end.
+
+        A benchmark names in `without` the stages to switch off.
+        """
+        floor = self.min_density
+        if floor is None:
+            floor = _MIN_DENSITY if rows.first_side is None else _MIN_DENSITY_ACROSS
         members, facts, (links, degrees, odds), converged = native.dense_groups(
             control,
             rows,
-            (self.count, self.min_density, self.min_size),
+            (self.count, floor, self.min_size),
             self.discount_hubs,
             containing,
             self.seed,
             self.overlap,
             [positions.tolist() for positions in starts],
+            without,
         )
         indices, inside, everywhere = (part.astype(np.int64) for part in (members, links, degrees))
         found = []
@@ -135,8 +146,8 @@ def dense_groups(
             fewer if the graph runs out of triangles and squares to build them on. By default, all
             groups that stand out are returned.
         min_density: The least share of a group's pairs that must be edges, from 0 to 1. With 1,
-            the groups are cliques. By default it is 0.05. Raise it, say to 0.4, if wide and loose
-            communities come back where you want their tight parts.
+            the groups are cliques. By default it is 0.05, or 0.02 in a two-sided graph. Raise it,
+            say to 0.4, if wide and loose communities come back where you want their tight parts.
         min_size: The fewest members of a group. No group has fewer than 3.
         discount_hubs: Count links for less if they lead to a vertex far more popular than a typical
             member. Use it where members may link to popular vertices as camouflage.
@@ -145,8 +156,8 @@ def dense_groups(
             their neighbourhood and not on the size of the graph. For a name on both sides of a
             two-sided graph, give a mapping from names to sides, such as ``{17: 0}``.
         overlap: Also give nested and overlapping groups, down to 3 members, for which the weights'
-            values count. The list holds all the default's groups. It is longer and less strict, so
-            cut it by each group's ``chance``.
+            values count. The list holds all the default's groups. It is longer and less strict, and
+            a member may have one edge in its group, so cut it by each group's ``chance``.
         start: Go on from earlier groups, which are found by name: a result, its frame, the file
             that the command wrote, or a list of collections of names. The answer then changes
             little if the graph did, and a group that lasts keeps its ``id``.

@@ -18,32 +18,29 @@ use super::tuning::{
 use crate::toolkit::Slots;
 use crate::{Control, Result};
 
-/// The best group so far, after the value that `rank` gave it and its layer.
-pub type Best<'a> = Option<((f64, f64), &'a Layer<'a>, Candidate)>;
+/// The best group so far, together with the value that `rank` gave it.
+pub type Best = Option<((f64, f64), Candidate)>;
 
 /// Improves `best` with the groups of one layer. `all` is the layer that holds every edge. `given`
 /// must be increasing.
-pub fn search<'a>(
-    layer: &'a Layer<'a>,
+pub fn search(
+    layer: &Layer,
     all: &Layer,
     given: &[u32],
     settings: &Settings,
-    best: &mut Best<'a>,
+    best: &mut Best,
     control: &Control,
 ) -> Result<()> {
     let mut counts = Slots::new(0);
     let set = Set::new(layer, &[], &mut counts);
-    let mut grower = Grower {
-        set,
-        settings,
-        effort: Effort::LOCAL,
-        pinned: given.len(),
-        barrier: u32::MAX,
-        control,
-    };
+    let mut grower = Grower::new(set, settings, Effort::LOCAL, control);
+    grower.pinned = given.len();
     let each = LOCAL_NEIGHBORS.div_ceil(given.len());
-    let neighbors: Vec<u32> =
-        given.iter().take(LOCAL_NEIGHBORS).flat_map(|&v| grower.some_neighbors(v, each)).collect();
+    let neighbors: Vec<u32> = given
+        .iter()
+        .take(LOCAL_NEIGHBORS)
+        .flat_map(|&v| grower.some_neighbors(v, each, |_| true))
+        .collect();
     // In a block with one small side and one large side, the members of the large side have only
     // neighbours of a far higher degree. So the limit on degrees also allows for the median
     // neighbour.
@@ -58,7 +55,7 @@ pub fn search<'a>(
         let others = vertices.iter().filter(|vertex| given.binary_search(vertex).is_err());
         given.iter().chain(others).copied().collect()
     };
-    let partners = grower.partners(given);
+    let partners = grower.partners_among(given, |_| true);
     let pairs = partners.iter().take(LOCAL_PARTNERS).map(|&partner| (Some(partner), true));
     let alone = (given.len() > 1).then_some((None, true));
     for (other, with_given) in
@@ -83,7 +80,7 @@ pub fn search<'a>(
         }
         let rank = rank(&mut grower, all, given, &group);
         if best.as_ref().is_none_or(|old| rank > old.0) {
-            *best = Some((rank, layer, group));
+            *best = Some((rank, group));
         }
     }
     Ok(())

@@ -1,12 +1,20 @@
 //! A set that may become a group.
 
 use super::chance::Rating;
+use super::layer::Layer;
 use super::tuning::{CLOSED, CROWDING, FALSE_GROUPS};
+
+/// The score that a group needs to be accepted as the last of `count`.
+pub fn least_score(count: usize) -> f64 {
+    -(FALSE_GROUPS * count as f64).ln()
+}
 
 /// A set, and its `Rating` in the layer where it was found.
 #[derive(Clone)]
 pub struct Candidate {
     pub vertices: Vec<u32>,
+    /// The number of that layer.
+    pub layer: usize,
     pub score: f64,
     pub density: f64,
     pub edges: f64,
@@ -17,14 +25,27 @@ pub struct Candidate {
 }
 
 impl Candidate {
-    pub fn new(vertices: Vec<u32>, rating: &Rating) -> Self {
+    pub fn new(vertices: Vec<u32>, layer: &Layer, rating: &Rating) -> Self {
         let Rating { score, density, edges, expected, volume, .. } = *rating;
-        Self { vertices, score, density, edges, expected, volume, crowding: 1.0 }
+        Self {
+            vertices,
+            layer: layer.number,
+            score,
+            density,
+            edges,
+            expected,
+            volume,
+            crowding: 1.0,
+        }
+    }
+
+    pub fn members(&self) -> &[u32] {
+        &self.vertices
     }
 
     /// How far it is from standing out even as the only group, or 0 if it does.
     pub fn shortfall(&self) -> f64 {
-        (-FALSE_GROUPS.ln() - self.score).max(0.0)
+        (least_score(1) - self.score).max(0.0)
     }
 
     pub fn is_strong(&self) -> bool {

@@ -33,6 +33,22 @@ impl Totals {
         self.edges += sign * f64::from(links);
     }
 
+    /// Totals that hold only the sizes of the two sides of `vertices`.
+    pub fn sizes_of(layer: &Layer, vertices: &[u32]) -> Self {
+        let mut totals = Self::default();
+        vertices.iter().for_each(|&vertex| totals.sizes[layer.side(vertex)] += 1.0);
+        totals
+    }
+
+    pub fn size(&self) -> f64 {
+        self.sizes[0] + self.sizes[1]
+    }
+
+    /// The members that a member of this side could be linked to.
+    pub fn others(&self, layer: &Layer, side: usize) -> f64 {
+        self.sizes[layer.across(side)] - f64::from(!layer.is_two_sided())
+    }
+
     /// The pairs that could be edges.
     #[inline]
     pub fn pairs(&self, layer: &Layer) -> f64 {
@@ -58,7 +74,7 @@ impl Totals {
             .min(self.sizes[across] - own)
     }
 
-    fn price(&self, layer: &Layer) -> f64 {
+    pub fn price(&self, layer: &Layer) -> f64 {
         let choices = |side: usize| {
             let (all, size) = (layer.population[side].max(self.sizes[side]), self.sizes[side]);
             if size == 0.0 {
@@ -87,7 +103,7 @@ impl Totals {
 
     /// The log of how likely a member of this side is to have so few links, by Chernoff's bound.
     pub fn ln_chance_of_few(&self, layer: &Layer, side: usize, links: u32) -> f64 {
-        let others = self.sizes[layer.across(side)] - f64::from(!layer.is_two_sided());
+        let others = self.others(layer, side);
         let (seen, due) = (f64::from(links), others * self.density(layer));
         if seen < due { -term(seen, due) - term(others - seen, others - due) } else { 0.0 }
     }
@@ -243,6 +259,27 @@ pub fn rate(
         volume: degrees.iter().sum(),
         pieces: pieces.into_roots(),
     })
+}
+
+/// The totals of the set that `holds` describes, and the degree and links of each of its `members`.
+pub fn count_links(
+    layer: &Layer,
+    members: &[u32],
+    holds: impl Fn(u32) -> bool,
+    control: &Control,
+) -> Result<(Totals, Vec<(u32, u32)>)> {
+    let mut totals = Totals::default();
+    let mut counts = Vec::with_capacity(members.len());
+    for &vertex in members {
+        control.check()?;
+        let mut links = 0;
+        layer.for_each(vertex, |to| links += u32::from(holds(to)));
+        let degree = layer.exact_degree(vertex);
+        totals.change(layer.side(vertex), degree, links, 1.0);
+        counts.push((degree, links));
+    }
+    totals.edges /= 2.0;
+    Ok((totals, counts))
 }
 
 /// The most edges that may leave a group from a vertex whose links count in full. `members` gives

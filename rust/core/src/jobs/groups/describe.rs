@@ -1,29 +1,30 @@
 //! The figures that a caller gets for each group and each of its members.
 
 use super::candidate::Candidate;
-use super::chance::{Membership, Totals, hub_limit};
+use super::chance::{Membership, count_links, hub_limit};
 use super::layer::Layer;
 use super::{Group, Member};
 use crate::toolkit::Slots;
 use crate::{Control, Result};
 
-/// Counts a group's edges in the layer `all`, which holds them all. The odds of its members are
-/// those in `own`, the layer in which it was rated.
+/// Counts a group's edges in the first layer, which holds them all. The odds of its members are
+/// those in the layer where it was rated.
 pub fn describe(
-    all: &Layer,
-    own: &Layer,
+    layers: &[Layer],
     candidate: &Candidate,
     discount_hubs: bool,
     marks: &mut Slots,
     control: &Control,
 ) -> Result<Group> {
+    let all = &layers[0];
+    let own = &layers[candidate.layer];
     let mut vertices = candidate.vertices.clone();
     vertices.sort_unstable();
     marks.clear();
     marks.allow(1);
     vertices.iter().for_each(|&vertex| _ = marks.update(vertex, |_| 1));
     let (totals, counts) = count_links(all, &vertices, |to| marks.get(to) > 0, control)?;
-    let (own_totals, own_counts) = if std::ptr::eq(all, own) {
+    let (own_totals, own_counts) = if candidate.layer == 0 {
         (totals, counts.clone())
     } else {
         count_links(own, &vertices, |to| marks.get(to) > 0, control)?
@@ -56,27 +57,6 @@ pub fn describe(
         score: candidate.score / std::f64::consts::LN_10,
         chance: 1.0,
     })
-}
-
-/// The totals of the set that `holds` describes, and the degree and links of each of its `members`.
-pub fn count_links(
-    layer: &Layer,
-    members: &[u32],
-    holds: impl Fn(u32) -> bool,
-    control: &Control,
-) -> Result<(Totals, Vec<(u32, u32)>)> {
-    let mut totals = Totals::default();
-    let mut counts = Vec::with_capacity(members.len());
-    for &vertex in members {
-        control.check()?;
-        let mut links = 0;
-        layer.for_each(vertex, |to| links += u32::from(holds(to)));
-        let degree = layer.exact_degree(vertex);
-        totals.change(layer.side(vertex), degree, links, 1.0);
-        counts.push((degree, links));
-    }
-    totals.edges /= 2.0;
-    Ok((totals, counts))
 }
 
 /// Sorts `groups` from the best down, and estimates for each how likely it is to be chance: the

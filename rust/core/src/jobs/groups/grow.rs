@@ -1,20 +1,14 @@
-//! From a seed to a group, reading only the rows of the vertices on the way.
+//! From a seed to a rough set, reading only the rows of the vertices on the way.
 //!
 //! The seed is paired with the vertex that shares most neighbours with it. The pair grows greedily,
-//! and the best set on the way is kept. That set then settles: vertices join or leave by their odds
-//! of belonging, until none wants to.
+//! and the best set on the way is kept.
 
 use super::Settings;
-use super::candidate::Candidate;
-use super::chance::{Membership, Totals, hub_limit, rate};
+use super::chance::{Membership, hub_limit};
 use super::set::{Entry, Set};
-use super::split::{SIZES, split};
-use super::tuning::{AS_DENSE, Effort, FALL, GROWN, SETTLE_ROUNDS, START_SIZE};
+use super::tuning::{DOUBT, Effort, FALL, GROWN, START_SIZE};
 use crate::runtime::random::mix;
 use crate::{Control, Result};
-
-/// The fewest vertices that can each have two links.
-const SMALLEST: usize = 3;
 
 /// What greedy growth came to.
 pub struct Growth {
@@ -45,11 +39,19 @@ pub struct Grower<'a> {
     pub pinned: usize,
     /// The highest degree that a start or greedy growth may take.
     pub barrier: u32,
+    /// A member leaves a settling set only if its log odds are this far under 0.
+    pub grace: f64,
+    /// An outsider joins only if its log odds are above this.
+    pub margin: f64,
+    /// A vertex with most of its edges elsewhere needs this much more, once the set is large.
+    pub doubt: f64,
+    /// Growth and settling end once the set has more members than this.
+    pub largest: usize,
     pub control: &'a Control,
 }
 
 /// Keeps the `count` highest of `ranked`, from the highest down.
-fn keep_top(ranked: &mut Vec<(f64, usize)>, count: usize) {
+pub fn keep_top(ranked: &mut Vec<(f64, usize)>, count: usize) {
     let order = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
     if count < ranked.len() {
         ranked.select_nth_unstable_by(count, order);
@@ -58,7 +60,22 @@ fn keep_top(ranked: &mut Vec<(f64, usize)>, count: usize) {
     ranked.sort_unstable_by(order);
 }
 
-impl Grower<'_> {
+impl<'a> Grower<'a> {
+    pub fn new(set: Set<'a>, settings: &'a Settings, effort: Effort, control: &'a Control) -> Self {
+        Self {
+            set,
+            settings,
+            effort,
+            pinned: 0,
+            barrier: u32::MAX,
+            grace: 0.0,
+            margin: 0.0,
+            doubt: if settings.parameters.doubt { DOUBT } else { 0.0 },
+            largest: usize::MAX,
+            control,
+        }
+    }
+
     fn hub_limit(&self) -> f64 {
         let members = self.set.members.iter().map(|m| (m.degree, self.set.links(m.vertex)));
         hub_limit(self.settings.discount_hubs, members)
@@ -70,7 +87,8 @@ impl Grower<'_> {
 
     /// The places of the `count` vertices among `entries` whose links are most surprising.
     fn most_surprising(&self, entries: &[Entry], count: usize) -> Vec<(f64, usize)> {
-        let (layer, limit) = (self.set.layer, self.hub_limit() as f32);
+        let layer = self.set.layer;
+        let limit = self.hub_limit() as f32;
         let pull = [0, 1]
             .map(|side| (self.set.totals.volumes[layer.across(side)] / layer.volume()) as f32);
         // Being in a group raises a vertex's degree, so a low degree should not count much in its
@@ -78,7 +96,8 @@ impl Grower<'_> {
         let usual = layer.population.map(|count| (layer.volume() / count.max(1.0)) as f32);
         // With under half the links of the most linked, a vertex is hardly ever the next choice.
         let mut most = [0; 2];
-        let (mut ranked, mut bar) = (Vec::new(), f64::NEG_INFINITY);
+        let mut ranked = Vec::new();
+        let mut bar = f64::NEG_INFINITY;
         for (place, entry) in entries.iter().enumerate() {
             let (links, side) = (self.set.links(entry.vertex), layer.side(entry.vertex));
             if links < 2 || 2 * links < most[side] || entry.degree > self.barrier {
@@ -103,11 +122,18 @@ impl Grower<'_> {
         ranked
     }
 
-    /// Up to `count` free neighbours of `seed` that could be members, drawn at random.
-    pub fn some_neighbors(&self, seed: u32, count: usize) -> Vec<u32> {
-        let (layer, mut found) = (self.set.layer, Vec::new());
+    /// Up to `count` free neighbours of `seed` that are `wanted` and could be members, drawn at random.
+    pub fn some_neighbors(
+        &self,
+        seed: u32,
+        count: usize,
+        wanted: impl Fn(u32) -> bool,
+    ) -> Vec<u32> {
+        let layer = self.set.layer;
+        let mut found = Vec::new();
         layer.for_each(seed, |to| {
-            if self.set.is_free(to) && (2..=self.barrier).contains(&layer.degree(to)) {
+            if self.set.is_free(to) && wanted(to) && (2..=self.barrier).contains(&layer.degree(to))
+            {
                 found.push(to);
             }
         });
@@ -124,11 +150,11 @@ impl Grower<'_> {
     }
 
     /// The vertices that close most triangles and squares with the `seeds`, from the best down.
-    /// The seeds must be increasing.
-    pub fn partners(&mut self, seeds: &[u32]) -> Vec<u32> {
+    /// Only the `wanted` neighbours are read. The seeds must be increasing.
+    pub fn partners_among(&mut self, seeds: &[u32], wanted: impl Fn(u32) -> bool) -> Vec<u32> {
         let each = self.effort.probes.div_ceil(seeds.len());
         let mut probes: Vec<u32> =
-            seeds.iter().flat_map(|&seed| self.some_neighbors(seed, each)).collect();
+            seeds.iter().flat_map(|&seed| self.some_neighbors(seed, each, &wanted)).collect();
         if seeds.len() > 1 {
             probes.sort_unstable();
             probes.dedup();
@@ -144,7 +170,8 @@ impl Grower<'_> {
 
     /// Grows `start`, at first by those of `partners` that have two links, and then greedily.
     pub fn grow(&mut self, start: &[u32], partners: &[u32]) -> Result<Growth> {
-        let (layer, least) = (self.set.layer, self.settings.least_size());
+        let layer = self.set.layer;
+        let least = self.settings.least_size();
         let mut growth =
             Growth { order: Vec::new(), best: 0, value: f64::NEG_INFINITY, is_masked: false };
         let note = |set: &Set, growth: &mut Growth| {
@@ -171,8 +198,8 @@ impl Grower<'_> {
         loop {
             self.control.proceed()?;
             let size = self.set.len();
-            let spent =
-                size >= growth.best.max(start.len()) + self.effort.patience || size >= GROWN;
+            let spent = size >= growth.best.max(start.len()) + self.effort.patience
+                || size >= GROWN.min(self.largest);
             let fallen = growth.value > 0.0 && value < growth.value - FALL;
             let thin =
                 size > START_SIZE && self.set.totals.density(layer) < self.settings.min_density;
@@ -197,186 +224,13 @@ impl Grower<'_> {
 
     /// `None` if the seed is on no triangle or square that the probes can see.
     pub fn grow_from(&mut self, seed: u32) -> Result<Option<Growth>> {
-        let partners = self.partners(&[seed]);
+        let partners = self.partners_among(&[seed], |_| true);
+        self.grow_with(seed, &partners)
+    }
+
+    /// Grows the seed with its `partners`, if it has any.
+    pub fn grow_with(&mut self, seed: u32, partners: &[u32]) -> Result<Option<Growth>> {
         let Some((&first, rest)) = partners.split_first() else { return Ok(None) };
         self.grow(&[seed, first], rest).map(Some)
-    }
-
-    /// The group that `rough` leads to, or a better one that the vertices `masked` lead to.
-    ///
-    /// A group with a large share of all edges has raised its members' degrees so far that they
-    /// explain any piece of it, and only the whole stands out. So `masked` first settles without
-    /// regard to degrees.
-    pub fn finish(&mut self, rough: &[u32], masked: Option<&[u32]>) -> Result<Option<Candidate>> {
-        let piece = self.settled(rough)?;
-        let Some(masked) = masked else { return Ok(piece) };
-        self.set.load(masked);
-        self.settle(false)?;
-        let wide = self.set.vertices();
-        let plain = self.candidate(wide.clone())?;
-        let whole = self.settled(&wide)?.filter(Candidate::is_strong);
-        let large = |found: &Candidate| found.vertices.len() >= self.settings.least_size();
-        Ok(match (piece, whole.or(plain.filter(large))) {
-            (Some(piece), Some(whole)) => {
-                // Among weak sets the smallest scores best, but a clique is wanted whole.
-                let holds = || piece.vertices.iter().all(|vertex| whole.vertices.contains(vertex));
-                let fuller =
-                    !piece.is_strong() && whole.density >= AS_DENSE * piece.density && holds();
-                Some(if whole.score > piece.score || fuller { whole } else { piece })
-            }
-            (piece, whole) => piece.or(whole),
-        })
-    }
-
-    /// The group that `rough` settles into. If a count asks for weak groups too, or that group is
-    /// too small to be the answer for pinned vertices, `rough` itself may be better.
-    fn settled(&mut self, rough: &[u32]) -> Result<Option<Candidate>> {
-        self.set.load(rough);
-        self.tighten()?;
-        let (rough, before) = (self.set.vertices(), self.set.totals);
-        self.settle(true)?;
-        let unchanged = self.set.totals == before;
-        let settled = self.candidate(self.set.vertices())?;
-        let settled = self.better_half(settled)?;
-        let large = |found: &Candidate| found.vertices.len() >= self.settings.least_size();
-        if settled.as_ref().is_some_and(|s| s.is_strong() && (self.pinned == 0 || large(s))) {
-            return Ok(settled);
-        }
-        let rough =
-            if unchanged || self.settings.count.is_none() { None } else { self.candidate(rough)? };
-        let large = |found: &Candidate| found.vertices.len() >= self.settings.least_size();
-        Ok(rough
-            .into_iter()
-            .chain(settled)
-            .filter(large)
-            .max_by(|a, b| a.score.total_cmp(&b.score)))
-    }
-
-    /// A strong group that is really two gives way to one of them: the better, or the one with the
-    /// pinned vertices. The other is left for its own seeds.
-    fn better_half(&mut self, mut found: Option<Candidate>) -> Result<Option<Candidate>> {
-        while let Some(whole) = found.as_ref().filter(|f| {
-            self.settings.parameters.splitting && f.is_strong() && SIZES.contains(&f.vertices.len())
-        }) {
-            let pinned = &whole.vertices[..self.pinned];
-            let mut parts =
-                split(self.set.layer, &whole.vertices, self.set.counts).into_iter().flatten();
-            let Some(mut part) = parts.find(|part| pinned.iter().all(|v| part.contains(v))) else {
-                break;
-            };
-            part.retain(|vertex| !pinned.contains(vertex));
-            self.set.load(&[pinned, &part].concat());
-            self.settle(true)?;
-            match self.candidate(self.set.vertices())? {
-                Some(half) if half.vertices.len() < whole.vertices.len() => found = Some(half),
-                _ => break,
-            }
-        }
-        Ok(found)
-    }
-
-    /// What is left of a group that has lost or gained members.
-    pub fn repair(&mut self, vertices: &[u32]) -> Result<Option<Candidate>> {
-        self.set.load(vertices);
-        self.tighten()?;
-        self.candidate(self.set.vertices())
-    }
-
-    /// Rates a set that `tighten` has left, or its largest connected piece if it has several. With
-    /// pinned vertices, it keeps the pieces that hold them. `self.set` must be loaded again before
-    /// its next use.
-    fn candidate(&mut self, mut vertices: Vec<u32>) -> Result<Option<Candidate>> {
-        if vertices.len() < SMALLEST {
-            return Ok(None);
-        }
-        let rating = rate(self.set.layer, &vertices, self.set.counts, self.control)?;
-        let mut sizes = vec![0; vertices.len()];
-        rating.pieces.iter().for_each(|&piece| sizes[piece as usize] += 1);
-        let mut kept = vec![false; vertices.len()];
-        rating.pieces[..self.pinned].iter().for_each(|&piece| kept[piece as usize] = true);
-        if self.pinned == 0 {
-            kept[(0..sizes.len()).max_by_key(|&piece| sizes[piece]).unwrap_or(0)] = true;
-        }
-        let mut pieces = rating.pieces.iter();
-        vertices.retain(|_| pieces.next().is_some_and(|&piece| kept[piece as usize]));
-        if vertices.len() < kept.len() {
-            return self.repair(&vertices);
-        }
-        let dense = rating.edges > 0.0 && rating.density >= self.settings.min_density;
-        Ok(dense.then(|| Candidate::new(vertices, &rating)))
-    }
-
-    /// The members that are not pinned, each with its place.
-    fn loose(&self) -> impl Iterator<Item = (usize, Entry)> + '_ {
-        self.set.members.iter().copied().enumerate().skip(self.pinned)
-    }
-
-    /// Removes the least linked members until all have two links and the set is dense enough.
-    fn tighten(&mut self) -> Result<()> {
-        let layer = self.set.layer;
-        loop {
-            self.control.proceed()?;
-            let dangling = self.loose().filter(|(_, member)| self.set.links(member.vertex) < 2);
-            let mut leaving: Vec<usize> = dangling.map(|(place, _)| place).collect();
-            if leaving.is_empty() && self.set.totals.density(layer) < self.settings.min_density {
-                let others = |vertex| self.set.totals.sizes[layer.across(layer.side(vertex))];
-                let share = |vertex| f64::from(self.set.links(vertex)) / others(vertex);
-                let mut ranked = self.loose().map(|(place, m)| (-share(m.vertex), place)).collect();
-                keep_top(&mut ranked, (self.set.len() / 32).max(1));
-                leaving.extend(ranked.iter().map(|top| top.1));
-            }
-            if leaving.is_empty() {
-                return Ok(());
-            }
-            self.set.remove(leaving);
-        }
-    }
-
-    fn settle(&mut self, by_degree: bool) -> Result<()> {
-        let (layer, mut past) = (self.set.layer, [Totals::default(); 2]);
-        for _ in 0..SETTLE_ROUNDS {
-            self.control.proceed()?;
-            // The same totals again mean that a few vertices are going in and out.
-            if self.set.len() < SMALLEST || past.contains(&self.set.totals) {
-                break;
-            }
-            past = [past[1], self.set.totals];
-            let (model, size) = (self.membership(by_degree), self.set.len());
-            let least = [0, 1].map(|side| model.least_links(side));
-            let (mut leaving, mut joining) = (Vec::new(), Vec::new());
-            for (place, Entry { vertex, degree }) in self.loose() {
-                let links = self.set.links(vertex);
-                let odds = model.odds(layer.side(vertex), degree, links, true);
-                if odds < 0.0 || links < 2 {
-                    leaving.push((-odds, place));
-                }
-            }
-            for (place, &Entry { vertex, degree }) in self.set.fringe.iter().enumerate() {
-                let (links, side) = (self.set.links(vertex), layer.side(vertex));
-                if links >= least[side] {
-                    let odds = model.odds(side, degree, links, false);
-                    joining.extend((odds > 0.0).then_some((odds, place)));
-                }
-            }
-            keep_top(&mut leaving, (size / 4).max(1));
-            keep_top(&mut joining, size / 2);
-            let mut changes = leaving.len();
-            self.set.remove(leaving.iter().map(|top| top.1).collect());
-            for (_, place) in joining {
-                self.control.check()?;
-                let (Entry { vertex, degree }, mut after) =
-                    (self.set.fringe[place], self.set.totals);
-                after.change(layer.side(vertex), degree, self.set.links(vertex), 1.0);
-                if after.density(layer) >= self.settings.min_density {
-                    self.set.enter(place);
-                    changes += 1;
-                }
-            }
-            self.set.sweep();
-            if changes <= size / 128 {
-                break;
-            }
-        }
-        self.tighten()
     }
 }

@@ -15,8 +15,10 @@ use crate::{Control, Graph, Result};
 pub struct Layer<'a> {
     pub graph: &'a Graph,
     pub parameters: Parameters,
+    /// Its place among the layers.
+    pub number: usize,
     /// The least weight of an edge. It is 0 in the first layer, which holds them all.
-    floor: f64,
+    pub floor: f64,
     /// The first vertex of side 1, or `NONE` in a graph without sides.
     split: u32,
     pub arcs: f64,
@@ -28,11 +30,20 @@ pub struct Layer<'a> {
     /// The correction for very high degrees. It is `None` until the layer has been prepared, and
     /// where no degree is high enough to need it.
     pub saturation: Option<Saturation>,
-    /// If it is not empty: a group or `NONE` for each vertex. Edges inside a group are left out.
-    hidden: Vec<u32>,
     /// While the whole layer is searched: its degrees and, if there is room, a copy of its rows.
     degrees: Vec<u32>,
     copy: Option<Lists>,
+}
+
+/// A sample of the weights, from the heaviest down.
+fn sample_of(weights: &[f64]) -> Vec<f64> {
+    let mut sample = weights[..weights.len().min(WEIGHT_SAMPLE)].to_vec();
+    if weights.len() > WEIGHT_SAMPLE {
+        let drawn = |at: u64| weights[(mix(at) % weights.len() as u64) as usize];
+        (0..).zip(&mut sample).for_each(|(at, weight)| *weight = drawn(at));
+    }
+    sample.sort_unstable_by(|a, b| b.total_cmp(a));
+    sample
 }
 
 impl<'a> Layer<'a> {
@@ -42,12 +53,7 @@ impl<'a> Layer<'a> {
         let (n, arcs) = (graph.num_vertices(), graph.num_arcs() as f64);
         let mut floors = vec![(0.0, 1.0)];
         if let Some(weights) = graph.weights().filter(|_| parameters.layers) {
-            let mut sample = weights[..weights.len().min(WEIGHT_SAMPLE)].to_vec();
-            if weights.len() > WEIGHT_SAMPLE {
-                let drawn = |at: u64| weights[(mix(at) % weights.len() as u64) as usize];
-                (0..).zip(&mut sample).for_each(|(at, weight)| *weight = drawn(at));
-            }
-            sample.sort_unstable_by(|a, b| b.total_cmp(a));
+            let sample = sample_of(weights);
             let mut kept = sample.len();
             // Layers end at about one arc for each vertex. A group already stands out in so sparse
             // a layer, so sparser ones would show nothing new.
@@ -66,7 +72,8 @@ impl<'a> Layer<'a> {
             }
         }
         let first = graph.first_side().map_or(n, |first| first as usize);
-        let layer = |&(floor, share): &(f64, f64)| Self {
+        let layer = |(number, &(floor, share)): (usize, &(f64, f64))| Self {
+            number,
             graph,
             parameters,
             floor,
@@ -75,16 +82,42 @@ impl<'a> Layer<'a> {
             population: [first as f64, (n - first) as f64],
             surcharge: (floors.len() as f64).ln(),
             saturation: None,
-            hidden: Vec::new(),
             degrees: Vec::new(),
             copy: None,
         };
-        floors.iter().map(layer).collect()
+        floors.iter().enumerate().map(layer).collect()
     }
 
-    /// This layer without the edges inside the groups that `owners` gives. It must be prepared.
-    pub fn hiding(&self, owners: Vec<u32>) -> Self {
-        Self { hidden: owners, saturation: None, degrees: Vec::new(), copy: None, ..*self }
+    /// A stand-in for a group of these `sizes` and `edges` as a graph of its own. It serves only to
+    /// value sets, and must not be read.
+    pub fn within(&self, sizes: [f64; 2], edges: f64) -> Self {
+        Self {
+            population: sizes,
+            arcs: 2.0 * edges,
+            saturation: None,
+            degrees: Vec::new(),
+            copy: None,
+            ..*self
+        }
+    }
+
+    /// The weight that about this `share` of the layer's edges reach.
+    pub fn weight_at(&self, share: f64) -> f64 {
+        let sample = sample_of(self.graph.weights().unwrap_or_default());
+        let kept = sample.partition_point(|&weight| weight >= self.floor);
+        sample.get((kept as f64 * share) as usize).copied().unwrap_or(1.0)
+    }
+
+    /// A copy of the rows of a layer that has been counted.
+    pub fn rows(&self, control: &Control) -> Result<Lists> {
+        let mut rows = Lists { offsets: vec![0], items: Vec::with_capacity(self.arcs as usize) };
+        rows.offsets.reserve_exact(self.graph.num_vertices());
+        for vertex in 0..self.graph.num_vertices() as u32 {
+            control.check()?;
+            self.for_each(vertex, |to| rows.items.push(to));
+            rows.offsets.push(rows.items.len() as u64);
+        }
+        Ok(rows)
     }
 
     /// Counts the layer exactly, and keeps what speeds up a search of all of it until `release`.
@@ -102,16 +135,8 @@ impl<'a> Layer<'a> {
         self.saturation =
             Saturation::fit([first, if self.is_two_sided() { second } else { first }])
                 .filter(|_| self.parameters.saturation);
-        let filtered = self.floor > 0.0 || !self.hidden.is_empty();
-        if filtered && control.fits(8 * vertices.len() as u64 + 4 * self.arcs as u64) {
-            let mut copy =
-                Lists { offsets: vec![0], items: Vec::with_capacity(self.arcs as usize) };
-            for vertex in vertices {
-                control.check()?;
-                self.for_each(vertex, |to| copy.items.push(to));
-                copy.offsets.push(copy.items.len() as _);
-            }
-            self.copy = Some(copy);
+        if self.floor > 0.0 && control.fits(8 * vertices.len() as u64 + 4 * self.arcs as u64) {
+            self.copy = Some(self.rows(control)?);
         }
         Ok(())
     }
@@ -128,7 +153,8 @@ impl<'a> Layer<'a> {
     }
 
     pub fn release(&mut self) {
-        (self.degrees, self.copy) = (Vec::new(), None);
+        self.degrees = Vec::new();
+        self.copy = None;
     }
 
     #[inline]
@@ -162,26 +188,16 @@ impl<'a> Layer<'a> {
 
     #[inline(always)]
     pub fn for_each(&self, vertex: u32, mut visit: impl FnMut(u32)) {
-        let (row, weights, owner) = match &self.copy {
-            Some(copy) => (copy.get(vertex as usize), None, None),
-            None => (self.graph.neighbors(vertex), self.weights(vertex), self.owner(vertex)),
+        let (row, weights) = match &self.copy {
+            Some(copy) => (copy.get(vertex as usize), None),
+            None => (self.graph.neighbors(vertex), self.weights(vertex)),
         };
-        if weights.is_none() && owner.is_none() {
-            return row.iter().for_each(|&to| visit(to));
-        }
-        for (at, &to) in row.iter().enumerate() {
-            if weights.is_none_or(|weights| weights[at] >= self.floor)
-                && owner.is_none_or(|owner| self.hidden[to as usize] != owner)
-            {
+        let Some(weights) = weights else { return row.iter().for_each(|&to| visit(to)) };
+        for (&to, &weight) in row.iter().zip(weights) {
+            if weight >= self.floor {
                 visit(to);
             }
         }
-    }
-
-    /// The group of a vertex, if its edges there are hidden.
-    #[inline]
-    fn owner(&self, vertex: u32) -> Option<u32> {
-        self.hidden.get(vertex as usize).copied().filter(|&owner| owner != NONE)
     }
 
     /// The weights of a row, if they decide which of its edges are in the layer.
@@ -202,11 +218,6 @@ impl<'a> Layer<'a> {
     }
 
     fn count_degree(&self, vertex: u32) -> u32 {
-        if self.owner(vertex).is_some() {
-            let mut count = 0;
-            self.for_each(vertex, |_| count += 1);
-            return count;
-        }
         let heavy = |row: &[f64]| row.iter().filter(|&&weight| weight >= self.floor).count();
         self.weights(vertex).map_or(self.graph.degree(vertex), heavy) as u32
     }

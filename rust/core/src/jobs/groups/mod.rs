@@ -1,41 +1,48 @@
-//! Dense groups: disjoint sets that have far more edges than their members' degrees explain.
+//! Dense groups: sets that have far more edges than their members' degrees explain.
 //!
-//! `chance` says what that means, `grow` turns a seed into a group, and `cover` and `around` choose
-//! the seeds. `across` looks for tight groups that loose ones have torn apart.
-//! A weighted graph is searched once for each of its `layer`s.
+//! The search is one pipeline, which runs once for each `layer` of a weighted graph.
 //!
-//! A vertex's links are its edges into a set. A set stands out, or is strong, if chance is expected
-//! to give at most `FALSE_GROUPS` sets like it. Otherwise it is weak.
+//! 1. `starts` proposes rough sets: earlier groups, sets that `grow` from seeds, communities for wide
+//!    groups, and the surroundings of edges for tight ones.
+//! 2. Each must `settle`: vertices join or leave by their odds of belonging.
+//! 3. `chance` gives it a score, and `holdings` says when it takes members from the groups so far.
+//! 4. `select` accepts disjoint groups from all layers. If groups may `overlap`, it adds those that
+//!    lost their members, and the sets of a ladder of partitions.
 //!
-//! Groups are accepted from the best down, under the step-down form of the rule in Benjamini and
-//! Hochberg, "Controlling the False Discovery Rate".
+//! `around` takes the same steps near given vertices. A vertex's links are its edges into a set. A
+//! set stands out, or is strong, if chance is expected to give at most `FALSE_GROUPS` sets like it.
+//! Otherwise it is weak.
 
-mod across;
 mod around;
 mod candidate;
 mod chance;
-mod cover;
+mod crew;
 mod describe;
 mod grow;
+mod holdings;
 mod layer;
+mod overlap;
 mod parameters;
 mod saturation;
+mod select;
 mod set;
+mod settle;
 mod split;
+mod starts;
 #[cfg(test)]
 mod tests;
 mod tuning;
 
-use std::collections::BinaryHeap;
-
 use candidate::Candidate;
-use cover::Cover;
+use crew::Crew;
 use describe::describe;
-use grow::Grower;
+use holdings::Holdings;
 use layer::Layer;
+use overlap::Pool;
 pub use parameters::Parameters;
-use set::Set;
-use tuning::{Effort, FALSE_GROUPS};
+use starts::ladder::Affinities;
+use starts::{LEIDEN_BYTES, earlier, seeds, tight, wide};
+use tuning::{ALLOWANCE, LATER_ALLOWANCE, NEWCOMER, OVERLAP_BUDGET, THIN, tight_budget};
 
 use crate::toolkit::Slots;
 use crate::{Control, Error, Graph, Result};
@@ -43,6 +50,9 @@ use crate::{Control, Error, Graph, Result};
 /// The memory for degrees, seeds, owners and the groups found, and that of each thread.
 const BYTES_PER_VERTEX: u64 = 64;
 const BYTES_PER_VERTEX_AND_THREAD: u64 = 16;
+
+/// The memory for the sets of the ladder, and for the groups that they become.
+const OVERLAP_BYTES_PER_VERTEX: u64 = 400;
 
 pub struct Settings {
     /// The number of groups to return, whether or not they stand out.
@@ -104,54 +114,126 @@ pub fn dense_groups(
     control: &Control,
 ) -> Result<Groups> {
     let n = graph.num_vertices();
-    if earlier.iter().flatten().any(|&vertex| vertex as usize >= n) {
-        return Err(Error::input("start names a vertex that the graph does not have"));
-    }
+    let wants_wide =
+        settings.parameters.wide && settings.min_density < THIN && graph.num_arcs() > 0;
+    let lists = if settings.overlap { OVERLAP_BYTES_PER_VERTEX } else { 0 };
     let bytes = |threads: usize| {
-        (BYTES_PER_VERTEX + BYTES_PER_VERTEX_AND_THREAD * threads as u64) * n as u64
+        (BYTES_PER_VERTEX + lists + BYTES_PER_VERTEX_AND_THREAD * threads as u64) * n as u64
     };
-    control.require(bytes(1), "the search for groups")?;
-    let threads =
-        (1..=rayon::current_num_threads()).rev().find(|&t| control.fits(bytes(t))).unwrap_or(1);
+    // Leiden runs for the wide starts before anything else is held, and for the ladder beside it.
+    let leiden = LEIDEN_BYTES * n as u64;
+    let ladder = if settings.overlap { leiden + Affinities::bytes(graph) } else { 0 };
+    let least = (bytes(1) + ladder).max(if wants_wide { leiden } else { 0 });
+    control.require(least, "the search for groups")?;
+
+    let mut starts = Starts { earlier: checked(earlier, n)?, wide: Vec::new() };
+    let mut complete = true;
+    if wants_wide {
+        let found = control.by_deadline(|| wide::starts(graph, settings.seed, control))?;
+        complete = found.is_some();
+        starts.wide = found.unwrap_or_default();
+    }
+    let fits = |&threads: &usize| control.fits(bytes(threads) + ladder);
+    let threads = (1..=rayon::current_num_threads()).rev().find(fits).unwrap_or(1);
     let control = &control.holding(bytes(threads));
-    let mut scratch: Vec<Slots> = (0..threads).map(|_| Slots::new(n)).collect();
+    let scratch = &mut (0..threads).map(|_| Slots::new(n)).collect::<Vec<_>>();
 
     let mut layers = Layer::all(graph, settings.parameters);
-    let (mut candidates, mut complete) = (Vec::new(), true);
-    for (at, layer) in layers.iter_mut().enumerate().filter(|(_, layer)| !layer.is_full()) {
-        let (mut strong, mut weak) = (Vec::new(), Vec::new());
+    let mut candidates = Vec::new();
+    let mut pool = Pool::default();
+    for (at, layer) in layers.iter_mut().filter(|layer| !layer.is_full()).enumerate() {
+        let mut strong = Vec::new();
+        let mut weak = Vec::new();
         let searched = control.by_deadline(|| {
             control.proceed()?;
-            layer.prepare(control)?;
-            let mut cover = Cover { layer, settings, scratch: &mut scratch, control };
-            cover.search(&mut strong, &mut weak)?;
-            if settings.parameters.across {
-                across::search(&mut cover, &mut strong)?;
+            layer.prepare(&control.holding(ladder))?;
+            let control = &control.holding(layer.copied_bytes());
+            let crew = &mut Crew { layer, settings, scratch, control };
+            search_layer(crew, &starts, &mut strong, &mut weak, &mut pool.strong)?;
+            if settings.overlap && at == 0 {
+                pool.fill(crew, &starts.earlier)?;
             }
-            Ok(())
+            pool.rate(crew)
         })?;
         if settings.parameters.crowding {
             candidate::allow_for_crowding(layer.arcs, &mut strong, &mut weak);
         }
+        if settings.overlap {
+            pool.strong.extend(strong.iter().filter(|group| group.is_strong()).cloned());
+        }
         layer.release();
         complete &= searched.is_some();
-        candidates.extend(weak.into_iter().chain(strong).map(|candidate| (at, candidate)));
+        candidates.extend(weak.into_iter().chain(strong));
     }
-    let (chosen, whole) = choose(&layers, candidates, settings, &mut scratch[0], control)?;
-    let mut groups = Vec::with_capacity(chosen.len());
-    for (at, candidate) in chosen {
-        let marks = &mut scratch[0];
-        groups.push(describe(
-            &layers[0],
-            &layers[at],
-            &candidate,
-            settings.discount_hubs,
-            marks,
-            control,
-        )?);
+
+    let (mut chosen, whole) =
+        select::disjoint(&layers, candidates, settings, &mut scratch[0], control)?;
+    if settings.overlap {
+        select::overlapping(n, &mut chosen, pool.into_candidates(settings.min_size), control)?;
     }
+    let mut crew = Crew { layer: &layers[0], settings, scratch, control };
+    let mut groups = crew.share(&[], chosen.len(), |grower, at| {
+        describe(&layers, &chosen[at], settings.discount_hubs, grower.set.counts, control)
+    })?;
     describe::rank(&mut groups);
+    groups.truncate(settings.count.unwrap_or(usize::MAX));
     Ok(Groups { groups, complete: complete && whole })
+}
+
+/// The rough sets that serve all layers.
+struct Starts {
+    earlier: Vec<Vec<u32>>,
+    wide: Vec<Vec<u32>>,
+}
+
+/// The `earlier` groups, each increasing, if all their vertices are below `n`.
+fn checked(earlier: &[Vec<u32>], n: usize) -> Result<Vec<Vec<u32>>> {
+    if earlier.iter().flatten().any(|&vertex| vertex as usize >= n) {
+        return Err(Error::input("start names a vertex that the graph does not have"));
+    }
+    let mut earlier = earlier.to_vec();
+    for set in &mut earlier {
+        set.sort_unstable();
+        set.dedup();
+    }
+    Ok(earlier)
+}
+
+/// Fills `strong` with the disjoint groups of one layer, and `weak` with sets that do not stand out
+/// by themselves. If groups may overlap, `others` gets those that lie across or inside them.
+fn search_layer(
+    crew: &mut Crew,
+    starts: &Starts,
+    strong: &mut Vec<Candidate>,
+    weak: &mut Vec<Candidate>,
+    others: &mut Vec<Candidate>,
+) -> Result<()> {
+    let Crew { layer, settings, .. } = *crew;
+    *strong = earlier::resume(crew, &starts.earlier)?;
+    // Groups that last give up members only to a newcomer that is clearly better.
+    let resumes = !strong.is_empty();
+    seeds::search(crew, strong, weak)?;
+    wide::contest(crew, &starts.wide, resumes, strong)?;
+    if settings.parameters.exchange && !resumes && strong.len() > 1 {
+        holdings::exchange(crew, strong)?;
+    }
+    if !settings.parameters.tight || strong.is_empty() {
+        return Ok(());
+    }
+    let held = Holdings::of(crew, strong)?;
+    let budget = tight_budget(layer.arcs as u64);
+    let finds =
+        tight::search(crew, &held, budget * if settings.overlap { OVERLAP_BUDGET } else { 1 })?;
+    // The disjoint groups are the same with and without overlap, so later finds do not compete.
+    let competes =
+        |find: &&tight::Find| find.spent < budget && (!resumes || find.group.score > NEWCOMER);
+    let competing = finds.iter().filter(competes).map(|find| &find.group);
+    let allowance = if resumes { LATER_ALLOWANCE } else { ALLOWANCE };
+    let winners = tight::winners(layer, &held, strong, competing, allowance);
+    if settings.overlap {
+        others.extend(finds.into_iter().map(|find| find.group));
+    }
+    holdings::take_over(crew, &winners, strong)
 }
 
 /// The one group that holds the vertices `given`, which must be increasing, or none if they lie
@@ -174,65 +256,15 @@ pub fn group_around(
         .by_deadline(|| layers.iter().filter(|l| !l.is_full()).try_for_each(search))?
         .is_some();
     let mut groups = Vec::new();
-    if let Some((_, layer, candidate)) = best {
-        let marks = &mut Slots::new(0);
+    if let Some((_, candidate)) = best {
         groups.push(describe(
-            &layers[0],
-            layer,
+            &layers,
             &candidate,
             settings.discount_hubs,
-            marks,
+            &mut Slots::new(0),
             control,
         )?);
     }
     describe::rank(&mut groups);
     Ok(Groups { groups, complete })
-}
-
-/// Disjoint groups, from the best down, and whether the deadline let all be considered. A candidate
-/// that has lost members to a better one is rated again, and waits for its turn.
-fn choose(
-    layers: &[Layer],
-    mut candidates: Vec<(usize, Candidate)>,
-    settings: &Settings,
-    counts: &mut Slots,
-    control: &Control,
-) -> Result<(Vec<(usize, Candidate)>, bool)> {
-    // Of two with one score, the later goes first: it comes from a layer of heavier edges.
-    let turn = |at: usize, candidate: &Candidate| ((candidate.score * 1e6) as i64, at);
-    let mut queue: BinaryHeap<_> =
-        candidates.iter().enumerate().map(|(at, c)| turn(at, &c.1)).collect();
-    let (mut taken, mut chosen, mut whole) =
-        (vec![false; layers[0].graph.num_vertices()], Vec::new(), true);
-    while let Some((_, at)) = queue.pop() {
-        control.check()?;
-        let (layer, candidate) = &mut candidates[at];
-        let stands_out = candidate.score >= -(FALSE_GROUPS * (chosen.len() + 1) as f64).ln();
-        if settings.count.map_or(!stands_out, |count| chosen.len() >= count) {
-            break;
-        }
-        let size = candidate.vertices.len();
-        let vertices = &mut candidate.vertices;
-        vertices.retain(|&vertex| !taken[vertex as usize]);
-        if vertices.len() < settings.min_size {
-            continue;
-        }
-        if vertices.len() == size {
-            vertices.iter().for_each(|&vertex| taken[vertex as usize] = true);
-            chosen.push((*layer, candidate.take()));
-            continue;
-        }
-        let set = Set::new(&layers[*layer], &[], counts);
-        let mut grower =
-            Grower { set, settings, effort: Effort::LOCAL, pinned: 0, barrier: 0, control };
-        let repaired =
-            control.by_deadline(|| control.proceed().and_then(|()| grower.repair(vertices)))?;
-        whole &= repaired.is_some();
-        if let Some(mut rest) = repaired.flatten() {
-            rest.allow_for(candidate.crowding);
-            queue.push(turn(at, &rest));
-            *candidate = rest;
-        }
-    }
-    Ok((chosen, whole))
 }

@@ -1,6 +1,6 @@
 //! The stages and corrections of the search, each of which a benchmark can switch off.
 //!
-//! `python -m benches groups.stages` measures what each gains. One that gains nothing goes.
+//! `python -m benches group_stages` measures what each gains. One that gains nothing goes.
 
 use crate::{Error, Result};
 
@@ -44,12 +44,18 @@ parameters! {
     crowding,
     /// Growth averages each degree with the mean degree.
     usual_degree,
+    /// A vertex with most of its edges elsewhere needs clear odds to join a set.
+    doubt,
     /// A set that its members' degrees explain settles again without regard to them.
     unmasking,
     /// A group that is worth more as two is split.
     splitting,
     /// Members move to the group that suits them best.
     exchange,
-    /// The search is repeated without the edges inside the groups found.
-    across,
+    /// Communities are starts, for wide and thin groups.
+    wide,
+    /// Edges are starts, for tight groups whose members already have groups.
+    tight,
+    /// Where groups may overlap, a ladder of partitions gives further sets.
+    ladder,
 }

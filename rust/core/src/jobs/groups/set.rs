@@ -29,6 +29,8 @@ pub struct Set<'a> {
     /// until `sweep`.
     pub fringe: Vec<Entry>,
     pub totals: Totals,
+    /// The arcs that have been read, for a caller that keeps to a budget.
+    pub work: u64,
     /// The vertices that reached two links in the last row, and those that entered from the fringe.
     reached: Vec<u32>,
     entered: Vec<usize>,
@@ -44,6 +46,7 @@ impl<'a> Set<'a> {
             members,
             fringe,
             totals,
+            work: 0,
             reached: Vec::new(),
             entered: Vec::new(),
         }
@@ -66,6 +69,16 @@ impl<'a> Set<'a> {
 
     pub fn vertices(&self) -> Vec<u32> {
         self.members.iter().map(|member| member.vertex).collect()
+    }
+
+    /// Of the common neighbours of all triples of members, the share that are members.
+    pub fn sharpness(&self) -> f64 {
+        let triples = |entries: &[Entry]| -> f64 {
+            let links = entries.iter().map(|entry| f64::from(self.links(entry.vertex)));
+            links.map(|links| links * (links - 1.0) * (links - 2.0)).sum()
+        };
+        let inside = triples(&self.members);
+        inside / (inside + triples(&self.fringe)).max(1.0)
     }
 
     /// Makes these distinct vertices the only members.
@@ -105,6 +118,7 @@ impl<'a> Set<'a> {
             1.0,
         );
         self.members.push(entry);
+        self.work += u64::from(entry.degree);
         self.counts.allow(LINK as usize * (self.len() + 1));
         let (counts, reached) = (&mut *self.counts, &mut self.reached);
         self.layer.for_each(entry.vertex, |to| {
@@ -127,6 +141,7 @@ impl<'a> Set<'a> {
             let entry = self.members.swap_remove(place);
             let (side, links) = (self.layer.side(entry.vertex), self.links(entry.vertex));
             self.totals.change(side, entry.degree, links, -1.0);
+            self.work += u64::from(entry.degree);
             let counts = &mut *self.counts;
             self.layer.for_each(entry.vertex, |to| _ = counts.update(to, |count| count - LINK));
             self.fringe.push(entry);

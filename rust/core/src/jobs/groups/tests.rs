@@ -2,6 +2,7 @@
 
 use proptest::prelude::*;
 
+use super::set::Set;
 use super::*;
 use crate::testing::{graphs, seeded};
 
@@ -19,7 +20,8 @@ fn verify(graph: &Graph, group: &Group, settings: &Settings, given: &[u32]) {
     let weight: f64 = set.iter().flat_map(|&u| set.iter().map(move |&v| graph.weight(u, v))).sum();
     assert!(set.windows(2).all(|pair| pair[0] < pair[1]) && set.len() >= settings.min_size);
     assert!(given.iter().all(|vertex| set.contains(vertex)));
-    assert!(set.iter().all(|vertex| given.contains(vertex) || links(graph, *vertex, set) >= 2));
+    let least = if settings.overlap { 1 } else { 2 };
+    assert!(set.iter().all(|vertex| given.contains(vertex) || links(graph, *vertex, set) >= least));
     assert!(group.edges == edges as u64 && (group.weight - weight / 2.0).abs() < 1e-9);
     assert_eq!(group.density, edges as f64 / (set.len() * (set.len() - 1) / 2) as f64);
     for member in &group.members {
@@ -52,6 +54,23 @@ proptest! {
         }
         let by_default = Settings { count: None, ..settings };
         prop_assert!(dense_groups(&graph, &[], &by_default, &control).unwrap().groups.is_empty());
+    }
+
+    #[test]
+    fn overlapping_groups_hold_the_disjoint_ones(graph in graphs(30), sets in prop::collection::vec(prop::collection::vec(0..30u32, 0..12), 0..4), thin in any::<bool>()) {
+        let n = graph.num_vertices() as u32;
+        let earlier: Vec<Vec<u32>> = sets.into_iter().map(|set| set.into_iter().filter(|&v| v < n).collect()).collect();
+        let min_density = if thin { 0.0 } else { 0.3 };
+        let mut settings = Settings { count: None, min_density, min_size: 3, discount_hubs: false, overlap: false, seed: 0, parameters: Parameters::default() };
+        let disjoint = dense_groups(&graph, &earlier, &settings, &Control::default()).unwrap().groups;
+        settings.overlap = true;
+        let all = dense_groups(&graph, &earlier, &settings, &Control::default()).unwrap().groups;
+        let mut sets: Vec<Vec<u32>> = all.iter().map(vertices).collect();
+        prop_assert!(disjoint.iter().all(|group| sets.contains(&vertices(group))));
+        prop_assert!(all.is_sorted_by(|a, b| a.score >= b.score && a.chance <= b.chance));
+        all.iter().for_each(|group| verify(&graph, group, &settings, &[]));
+        sets.sort();
+        prop_assert!(sets.windows(2).all(|pair| pair[0] != pair[1]));
     }
 
     #[test]

@@ -1,7 +1,8 @@
 //! The constants of the search for groups, each with what it trades.
 //!
-//! They were set by reasoning, and then checked on planted groups and noise with seeds under 100,
+//! Most were set by reasoning, and then checked on planted groups and noise with seeds under 100,
 //! which the benchmark does not report. Only those that say so were compared with other values.
+//! "Real graphs" are the half for choosing in `benches/support/truth.py`.
 
 /// The most groups that the first test may expect by chance. The i-th group is allowed i times as
 /// many. Lower gives fewer false groups, and loses groups of 4 to 6 members first.
@@ -48,8 +49,9 @@ pub const START_SIZE: usize = 8;
 /// Greedy growth ends at this size. From there on, the membership test alone is reliable.
 pub const GROWN: usize = 64;
 
-/// Growth ends once a set that stands out has lost this much of its value, in nats.
-pub const FALL: f64 = 6.0;
+/// Growth ends once a set that stands out has lost this much of its value, in nats. Higher lets it
+/// cross into a neighbouring group. Compared with 1.5, 3 and 6 on real graphs.
+pub const FALL: f64 = 2.0;
 
 /// A set that does not stand out is tried again without regard to degrees, if those explain this
 /// share of its edges. Lower tries that more often, and each try reads the rows of hubs.
@@ -69,13 +71,104 @@ pub const CROWDING: f64 = 1.5;
 /// A group that keeps this share of its members' edges to itself is exempt from `CROWDING`.
 pub const CLOSED: f64 = 0.75;
 
-/// A group under this density is loose: a tighter one may take its members. Higher looks into more
-/// groups, which takes longer. It was set by reasoning.
-pub const LOOSE: f64 = 0.25;
+/// The fewest vertices that can each have two links.
+pub const SMALLEST: usize = 3;
 
-/// The passes in which members move to a group that suits them better. On twitter-ego, the
-/// first raises the total score by 10% and the next two by 0.6%.
-pub const SWEEPS: usize = 3;
+/// A vertex with most of its edges elsewhere joins a set of `DOUBTING` members or more only at these
+/// log odds. Higher gives more and smaller groups, and loses members of thin rings. Smaller sets are
+/// exempt, so that a piece can reach its whole group. Compared with 0 to 4 on real graphs.
+pub const DOUBT: f64 = 3.0;
+pub const DOUBTING: usize = 12;
+
+/// A group that would take over is dropped if better ones have taken this share of its members.
+pub const CONTESTED: f64 = 0.25;
+
+/// How much clearer a change must be when the search goes on from earlier groups. Higher changes
+/// fewer members from day to day, and follows the data more slowly. Compared on real reviews.
+///
+/// The nats by which a vertex's odds, and its group's score, must be better.
+pub const MARGIN: f64 = 5.0;
+/// A new wide group must score this many times what its members bring to the earlier ones.
+pub const LEAD: f64 = 4.0;
+/// It must also have this many times the least density.
+pub const CLEARLY_DENSE: f64 = 1.25;
+/// A new tight group must score this many nats.
+pub const NEWCOMER: f64 = 60.0;
+/// It stands for `ALLOWANCE`, which would otherwise be granted anew each day.
+pub const LATER_ALLOWANCE: f64 = 0.02;
+
+/// Communities are starts only if groups under this density are wanted. Seeds find the denser ones.
+pub const THIN: f64 = 0.05;
+
+/// The resolution of those communities, and their least size. A higher one cuts wide groups up, and
+/// a lower one leaves them in larger communities.
+pub const WIDE_RESOLUTION: f64 = 2.0;
+pub const WIDE_SIZE: usize = 16;
+
+/// The next ten guide the search for tight groups. Each was compared with two or three other
+/// values, on real graphs, email-Eu-core, and groups planted over ego-Facebook and MIT8.
+///
+/// A group explains an edge to which its members' links give this chance. Higher looks deeper into
+/// the groups so far, and spends the budget on their cores.
+pub const LIKELY: f64 = 0.15;
+
+/// In each round, a start is given up if under this share of the neighbours that a third member
+/// shares with either end are shared with both. A group of density d gives about d / (2 - d).
+pub const CLOSURES: [f64; 2] = [0.45, 0.2];
+
+/// The least sharpness of a start, and of the group that it settles into. Lower lets pieces of
+/// communities take members from true groups.
+pub const SHARP_START: f64 = 0.45;
+pub const SHARP: f64 = 0.7;
+
+/// A start of up to `SMALL_START` vertices first grows greedily, by up to `SMALL_GROWTH`, and a member
+/// stays down to log odds of minus `GRACE`. Without that, groups of 6 to 8 with missing edges are
+/// lost. Longer growth drifts into the community around.
+pub const SMALL_START: usize = 6;
+pub const SMALL_GROWTH: usize = 4;
+pub const GRACE: f64 = 2.0;
+
+/// A start is given up once it has grown by this factor. At 2, many groups of half density are lost.
+pub const SWELLING: usize = 4;
+
+/// A group takes its members over only if they are linked to this many times the share of it.
+pub const TIGHTER: f64 = 1.6;
+
+/// The share of its links that a group may lose to lesser groups inside it.
+pub const ALLOWANCE: f64 = 0.15;
+
+/// The arcs that the search for tight groups may read in a layer with so many `arcs`. On a large
+/// graph it is about a third of the whole search. Small graphs get more, since it costs them little.
+pub fn tight_budget(arcs: u64) -> u64 {
+    (2 * arcs).max((50 * arcs).min(6_000_000))
+}
+
+/// Where groups may overlap, that budget is multiplied by this.
+pub const OVERLAP_BUDGET: u64 = 4;
+
+/// The resolutions of the ladder for a layer with so many `arcs`: six of them, or four on a large
+/// graph. On real graphs, four lose 0.03 of the composite score, and eleven gain about as much.
+pub fn rungs(arcs: f64) -> impl Iterator<Item = f64> {
+    let count = if arcs > 1e6 { 4 } else { 6 };
+    (1..=count).map(move |rung| 0.6 * (f64::from(rung) / f64::from(count)).powf(1.5))
+}
+
+/// The common neighbours of an edge are estimated from this many entries of the shorter row.
+pub const COSINE_SAMPLE: usize = 64;
+
+/// This share of the edges, the heaviest, count as of full weight, so that a few outliers do not
+/// make all others light. From 0 to 0.5 it does about the same on real graphs.
+pub const FULL_WEIGHT: f64 = 0.1;
+
+/// A set of the ladder that does not stand out is listed from this tightness up. Lower finds more
+/// complexes, among more sets that match none. Compared on real graphs and on krogan_core.
+pub const LEAST_TIGHTNESS: f64 = 0.7;
+
+/// A set repeats another if the square of their common members is over this share of the product
+/// of their sizes. Higher gives a longer list with closer matches. A disjoint group is listed
+/// whatever its tightness, so it keeps out only near copies. Compared on real graphs.
+pub const REPEAT: f64 = 0.7;
+pub const REPEAT_OF_DISJOINT: f64 = 0.8;
 
 /// The most seeds that are tried at once. More keeps more threads busy, and repeats more work.
 pub const BATCH: usize = 1024;
@@ -88,7 +181,8 @@ pub const LOCAL_NEIGHBORS: usize = 16;
 /// each, on the smallest planted groups in scale-free, clustered and community backgrounds.
 ///
 /// The odds of belonging are multiplied by the density to this power. At 0 a loose community wins
-/// over a dense group inside it, and at 1 a chance clique can win over a loose group.
+/// over a dense group inside it, and at 1 a chance clique can win over a loose group. It also serves
+/// when members move between groups.
 pub const DENSITY_POWER: f64 = 0.75;
 
 /// A weak set is forgiven one nat for each member up to this many. Otherwise a chance triangle
