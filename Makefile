@@ -13,6 +13,9 @@ export PATH := $(BIN):$(PATH)
 CORE := --config profile.release.package.densegraph-core
 CHECKED := $(CORE).opt-level=1 $(CORE).debug-assertions=true $(CORE).overflow-checks=true
 
+# The tests compile this counting allocator themselves, so cargo does not know of it.
+COUNTER := tests/runtime/memory/counter.rs
+
 .PHONY: demo test test-python test-rust test-oldest lint format docs bench dist build
 
 demo: build
@@ -37,11 +40,14 @@ test-oldest: build
 
 lint: build $(VENV)/.test $(VENV)/.lint
 	cargo fmt --check
+	rustfmt --check --edition 2024 $(COUNTER)
 	ruff format --check .
 	ruff check .
 	mypy
 	python -m mypy.stubtest densegraph._native
 	cargo clippy --release --locked --all-targets -- -D warnings
+	clippy-driver --edition 2024 --crate-type cdylib --emit metadata --out-dir target $(COUNTER) \
+		-D warnings -D clippy::undocumented_unsafe_blocks
 
 format: $(VENV)/.lint
 	cargo fmt

@@ -38,7 +38,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    fn bytes_to_make(graph: &Graph) -> u64 {
+    pub fn bytes_to_make(graph: &Graph) -> u64 {
         96 * graph.num_vertices() as u64 + 28 * graph.num_edges()
     }
 
