@@ -1,4 +1,4 @@
-"""Imports go one way, in Python and in Rust. Imports inside functions count too."""
+"""Imports go one way, in Python and in Rust. Imports inside functions or for types count too."""
 
 import ast
 import graphlib
@@ -31,20 +31,12 @@ def module_of(parts):
                 return found
 
 
-def run_time_nodes(node):
-    """All nodes but those under ``if TYPE_CHECKING``."""
-    if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
-        yield node
-        for child in ast.iter_child_nodes(node):
-            yield from run_time_nodes(child)
-
-
 def python_imports():
     imports = {}
     for path in PACKAGE.rglob("*.py"):
         own = path.relative_to(PACKAGE).with_suffix("").parts
         names = []
-        for node in run_time_nodes(ast.parse(path.read_text("utf-8"))):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom):
                 base = ("densegraph", *own[: -node.level]) if node.level else ()
                 base += tuple(node.module.split(".")) if node.module else ()
@@ -115,4 +107,32 @@ def test_no_two_parts_of_a_rust_layer_import_each_other(layer):
         used = {homes.get(p[1]) for p in rust_paths(path) if p[0] == layer and len(p) > 1}
         imports.get(own, set()).update(used - {own, None})
     assert any(imports.values())
+    graphlib.TopologicalSorter(imports).prepare()
+
+
+def rust_modules():
+    """The file of each module, by its path from the crate's root."""
+    paths = {path.relative_to(CORE).with_suffix("").parts: path for path in rust_files("")}
+    return {tuple(part for part in parts if part != "mod"): path for parts, path in paths.items()}
+
+
+def home_of(parts, modules):
+    """The module that defines what `parts` names. It follows what a module exports from a child."""
+    end = max(end for end in range(len(parts) + 1) if not end or tuple(parts[:end]) in modules)
+    home, rest = tuple(parts[:end]), parts[end:]
+    if home and rest:
+        for child, names in re.findall(r"use (\w+)::([^;]+);", modules[home].read_text("utf-8")):
+            if (*home, child) in modules and rest[0] in re.findall(r"\w+", names):
+                return home_of([*home, child, *rest], modules)
+    return home
+
+
+def test_no_rust_files_import_each_other():
+    """A file may use what its own folder's ``mod.rs`` defines, and that file uses its children."""
+    modules, imports = rust_modules(), {}
+    for own, path in modules.items():
+        used = {home_of(parts, modules) for parts in rust_paths(path)}
+        children = {other for other in modules if other[:-1] == own}
+        imports[own] = {other for other in used if other != own[: len(other)]} | children
+    assert ("toolkit", "sets") in imports["jobs", "regions"]
     graphlib.TopologicalSorter(imports).prepare()

@@ -35,7 +35,9 @@ def attempts(tmp_path_factory):
 
 def test_every_job_with_a_limit_has_a_case():
     functions = (name for name in dg.__all__ if inspect.isfunction(getattr(dg, name)))
-    limited = {n for n in functions if "memory_limit" in inspect.signature(getattr(dg, n)).parameters}
+    limited = {
+        n for n in functions if "memory_limit" in inspect.signature(getattr(dg, n)).parameters
+    }
     assert limited == {name.split()[0] for name in CASES}
 
 

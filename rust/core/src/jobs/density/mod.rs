@@ -101,7 +101,8 @@ pub fn density(
     let n = graph.num_vertices() as u64;
     // One worker's bytes also cover the series and the row offsets of a reversed graph.
     let state = n * (Model::BYTES + RESULT_BYTES + 8 * u64::from(graph.is_directed()));
-    let ordering = if settings.method == Some(Method::Exact) { Plan::bytes_to_make(graph) } else { 0 };
+    let ordering =
+        if settings.method == Some(Method::Exact) { Plan::bytes_to_make(graph) } else { 0 };
     let working = ordering.max(n * sampled::WORKER_BYTES);
     control.require(state + working, "the density of this graph")?;
     let control = control.holding(state);
