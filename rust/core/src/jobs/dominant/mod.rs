@@ -4,11 +4,11 @@
 //! local maximum of `x' W x` on the simplex. It is a clique of the graph, so it lies among the
 //! neighbours of each member. The search for one therefore starts in the neighbourhood of a seed
 //! and widens only while an outside vertex earns more than the members. Its cost follows the
-//! size of that neighbourhood and not of the graph. The state takes 13 bytes a vertex.
+//! size of that neighbourhood and not of the graph. The state takes 14 bytes a vertex.
 
 mod ascent;
 
-use crate::graph::NONE;
+use crate::graph::Local;
 use crate::replicator::{self, Replicator, SparsePayoff};
 use crate::runtime::random::mix;
 use crate::toolkit::largest;
@@ -60,9 +60,15 @@ pub fn peel(
     if seeds.iter().any(|&seed| seed as usize >= n) {
         return Err(Error::input("a seed is outside the graph"));
     }
-    control.require(17 * n as u64, "peeling dominant sets")?;
-    let (free, number, earned) = (vec![true; n], vec![NONE; n], vec![0.0; n]);
-    let mut rest = Rest { graph, free, number, earned, tol: settings.tol, control };
+    control.require(14 * n as u64, "peeling dominant sets")?;
+    let mut rest = Rest {
+        graph,
+        free: vec![true; n],
+        local: Local::new(n),
+        earned: vec![0.0; n],
+        tol: settings.tol,
+        control,
+    };
     let mut sets = DominantSets { converged: true, ..DominantSets::default() };
     let mut waiting: std::collections::VecDeque<u32> = seeds.iter().copied().collect();
     while sets.ends.len() < settings.max_sets
@@ -102,8 +108,8 @@ struct Found {
 struct Rest<'a> {
     graph: &'a Graph,
     free: Vec<bool>,
-    /// Workspaces, which are `NONE` and 0 between calls.
-    number: Vec<u32>,
+    local: Local,
+    /// A workspace, which is 0 between calls.
     earned: Vec<f64>,
     tol: f64,
     control: &'a Control,
@@ -182,28 +188,15 @@ impl Rest<'_> {
         largest(&payoffs, INTAKE).into_iter().map(|at| invaders[at as usize]).collect()
     }
 
-    /// Like `Graph::induced`, in a time that does not grow with the graph or with a hub's degree.
-    /// Also returns the unit in which its weights are counted.
+    /// The subgraph on the increasing `vertices`, and the unit in which its weights are counted.
     fn subgraph(&mut self, vertices: &[u32]) -> (Graph, f64) {
-        vertices.iter().zip(0..).for_each(|(&vertex, at)| self.number[vertex as usize] = at);
-        let (mut offsets, mut arcs) = (vec![0], (Vec::new(), Vec::new()));
-        for &from in vertices {
-            if self.graph.degree(from) > 16 * vertices.len() {
-                let weights = vertices.iter().map(|&to| self.graph.weight(from, to));
-                arcs.extend((0..).zip(weights).filter(|arc| arc.1 > 0.0));
-            } else {
-                let row = self.graph.arcs(from).map(|(to, w)| (self.number[to as usize], w));
-                arcs.extend(row.filter(|arc| arc.0 != NONE));
-            }
-            offsets.push(arcs.0.len() as u64);
-        }
-        vertices.iter().for_each(|&vertex| self.number[vertex as usize] = NONE);
-        let (targets, mut weights): (Vec<u32>, Vec<f64>) = arcs;
-        let unit = if weights.iter().all(|&weight| weight < TINY) { TINY } else { 1.0 };
-        weights.iter_mut().for_each(|weight| *weight /= unit);
-        let weights = self.graph.is_weighted().then_some(weights);
+        self.local.select(vertices);
+        let (rows, mut weights) = self.local.rows(self.graph, vertices);
+        let is_tiny = weights.as_ref().is_some_and(|all| all.iter().all(|&weight| weight < TINY));
+        let unit = if is_tiny { TINY } else { 1.0 };
+        weights.iter_mut().flatten().for_each(|weight| *weight /= unit);
         // SAFETY: the rows are those of a graph, cut to `vertices` and numbered in the same order.
-        (unsafe { Graph::from_clean_rows(offsets, targets, weights, false) }, unit)
+        (unsafe { Graph::from_clean_rows(rows.offsets, rows.items, weights, false) }, unit)
     }
 }
 
