@@ -7,10 +7,10 @@ from .._jobs.fit.models import Adapter
 from .control import Control
 from .replicator import Replicator
 
-__all__ = ["Search"]
+__all__ = ["Fitting"]
 
 @final
-class Search:
+class Fitting:
     def __new__(
         cls,
         control: Control,
@@ -20,7 +20,7 @@ class Search:
         min_size: int,
         samples: int,
         seed: int,
-    ) -> Search: ...
+    ) -> Fitting: ...
     def dynamic(self, control: Control) -> Replicator: ...
     def finish(
         self,

@@ -119,10 +119,10 @@ type Fitted<'py> = (Vec<Vec<f64>>, Array<'py, i64>, Array<'py, f64>, bool, Optio
 
 /// Points and the hypotheses sampled from them.
 #[pyclass(frozen, module = "densegraph._native.fit")]
-struct Search(Setting, Hypotheses);
+struct Fitting(Setting, Hypotheses);
 
 #[pymethods]
-impl Search {
+impl Fitting {
     #[new]
     fn new(
         control: &Control,
@@ -171,5 +171,5 @@ impl Search {
 #[pymodule]
 pub mod fit {
     #[pymodule_export]
-    use super::Search;
+    use super::Fitting;
 }

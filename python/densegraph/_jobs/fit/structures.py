@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..._native.control import Control
-from ..._native.fit import Search
+from ..._native.fit import Fitting
 from ..._runtime import checks, limit_or_machine, running, shared_seed
 from ..._runtime.errors import InputError, warn
 from ..._runtime.results import Floats, Indices, PerVertex
@@ -119,7 +119,7 @@ def fit_structures(
             (chosen.reshape(-1), table.shape[1]),
             kind if isinstance(kind, Adapter) else name,
         )
-        search = Search(control, kernel, flat, threshold, least_chosen, samples, seed)
+        search = Fitting(control, kernel, flat, threshold, least_chosen, samples, seed)
         clusters = _clusters(search, len(chosen), least_chosen, control)
         fitted = search.finish(control, clusters, distinct.ravel(), least)
         params, labels, residuals, done, step = fitted
@@ -154,7 +154,7 @@ def _distinct(table: Floats) -> tuple[Floats, Indices]:
     return ordered[first], of_row
 
 
-def _clusters(search: Search, n: int, min_size: int, control: Control) -> list[list[int]]:
+def _clusters(search: Fitting, n: int, min_size: int, control: Control) -> list[list[int]]:
     """The clusters of the path on the consensus graph, from the last to the first."""
     sizes = geometric_schedule(n, min(n, max(2 * min_size, n // 20)), ratio=1.5)[1:]
     path = follow(search.dynamic(control), sizes, control, max_iterations=8)

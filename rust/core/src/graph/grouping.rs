@@ -15,7 +15,7 @@ use crate::{Control, Result};
 /// The arcs from which the size of a copy is estimated.
 const SAMPLE: usize = 256;
 
-/// The arcs that are read before their sums are appended to a copy.
+/// The most arcs that are read before their sums, of 16 bytes each, are appended to a copy.
 const WAVE: u64 = 1 << 18;
 
 /// The bytes of an arc of a copy.
@@ -164,8 +164,9 @@ impl<'a> Grouping<'a> {
         let room = (room.min(self.offsets[count]) as usize).min(count * count);
         let mut all = Lists { offsets: vec![0; count + 1], items: Vec::with_capacity(room) };
         let (mut weights, mut first) = (Vec::with_capacity(room), 0);
+        let wave = control.memory_left().map_or(WAVE, |bytes| (bytes / 64).clamp(WAVE / 64, WAVE));
         while first < count {
-            let limit = self.offsets[first] + WAVE;
+            let limit = self.offsets[first] + wave;
             let end = first + self.offsets[first..count].partition_point(|&start| start < limit);
             let costs: Vec<u64> =
                 self.offsets[first..=end].iter().map(|a| a * Tally::ARC_COST).collect();

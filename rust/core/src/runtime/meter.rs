@@ -43,12 +43,6 @@ impl<'a> Meter<'a> {
         if self.halted { Err(Error::Interrupted) } else { Ok(()) }
     }
 
-    /// As `tick`, for callers that return an `Option`.
-    #[inline(always)]
-    pub fn tick_option(&mut self, work: usize) -> Option<()> {
-        self.tick(work).ok()
-    }
-
     /// Whether to start another step.
     #[inline(always)]
     pub fn running(&mut self) -> bool {

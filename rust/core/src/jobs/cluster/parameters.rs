@@ -22,8 +22,6 @@ crate::toolkit::switches! {
     smoothing_by_shape,
     /// Smoothing skips boundaries that are very sharp or very blurred.
     smoothing_by_conductance,
-    /// A link graph gets fewer rounds of smoothing.
-    brief_smoothing,
     reseeding,
     /// Reseeding ends by seeding every vertex.
     settling,

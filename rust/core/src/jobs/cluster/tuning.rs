@@ -65,7 +65,6 @@ pub mod smoothing {
     pub const IN_TRIANGLES: f64 = 0.5;
 
     /// The most diffusions, the arcs times columns that they may read, and the fewest worth making.
-    /// A link graph gets only the fewest: more would double the time of the whole call.
     pub const ROUNDS: f64 = 12.0;
     pub const WORK: f64 = 6e8;
     pub const MIN_ROUNDS: f64 = 4.0;

@@ -16,8 +16,8 @@ use super::super::tuning::smoothing::*;
 use crate::runtime::random::stream;
 use crate::{Control, Result};
 
-/// Smooths the clusters of `run`, which have this mean `conductance`, if that is cheap and their boundaries
-/// are rough.
+/// Smooths the clusters of `run`, which have this mean `conductance`, if that is cheap and their
+/// boundaries are rough.
 pub fn smooth(
     problem: &Problem,
     shape: Shape,
@@ -40,12 +40,11 @@ pub fn smooth(
         return Ok(());
     }
     control.report("smoothing", 0, 0);
-    let rounds = if shape.has_fringe && on.brief_smoothing { MIN_ROUNDS } else { ROUNDS };
     let generator = &mut stream(problem.seed, u64::MAX - 2);
     let labels = std::mem::take(&mut run.labels);
     let mut reseeder = Reseeder::new(level, labels, k, Propagation::Diffusion, generator, control);
     reseeder.arrange()?;
-    for _ in (0..rounds.min(affordable) as u32).take_while(|_| !control.expired()) {
+    for _ in (0..ROUNDS.min(affordable) as u32).take_while(|_| !control.expired()) {
         if reseeder.iterate(Sowing::Evenly, Steps::Exactly(steps as u32))? <= level.len() / 1000 {
             break;
         }
