@@ -156,10 +156,12 @@ def graph_or_hypergraph(g: Any, control: Control) -> "Graph | Hypergraph":
 def start(graph: "Graph | Hypergraph", control: Control) -> tuple[Replicator, Control]:
     """The dynamic at the barycentre, and the control that is left once its state is paid for."""
     state = BYTES_PER_VERTEX * graph.num_vertices
+    # The payoff of a hypergraph keeps a product for each edge.
+    state += 0 if isinstance(graph, Graph) else 8 * graph.num_edges
     control.require(state, "the path")
     if isinstance(graph, Graph):
         return Replicator(control, graph._rows), control.holding(state)
-    return graph._dynamic(control), control.holding(state)
+    return graph._dynamic(), control.holding(state)
 
 
 def dense_path(

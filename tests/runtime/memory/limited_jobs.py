@@ -14,6 +14,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import densegraph as dg
 
@@ -40,6 +41,12 @@ def points(n, columns):
 @cache
 def hypergraph():
     return dg.Hypergraph(np.random.default_rng(0).integers(50_000, size=(100_000, 3)).tolist())
+
+
+@cache
+def events():
+    columns = np.random.default_rng(0).integers([20_000, 2000, 1000], size=(200_000, 3))
+    return pd.DataFrame(columns, columns=["source", "target", "ts"])
 
 
 @cache
@@ -72,16 +79,19 @@ CASES = {
     "cluster": (weighted, {}),
     "cluster k": (plain, {"k": 8} | BRIEF),
     "cluster incres": (plain, {"k": 20, "method": "incres"} | BRIEF),
+    "cluster potts": (plain, {"objective": "potts", "resolution": 0.1}),
     "convert": (lambda: edge_file(Path(FOLDER.name)), {}),
     "core_numbers": (plain, {}),
     "core_numbers weighted": (weighted, {}),
     "dense_groups": (plain, {}),
     "dense_groups weighted": (weighted, {}),
     "dense_groups sided": (sided, {}),
+    "dense_groups overlap": (weighted, {"overlap": True}),
     "dense_path": (weighted, BRIEF),
     "dense_regions": (lambda: (points(10_000, 2),), {}),
     "densest_block": (sided, {}),
     "densest_block directed": (lambda: (graph(weighted=True, directed=True),), {}),
+    "densest_blocks": (sided, {"count": 3}),
     "densest_subgraph": (weighted, {}),
     "densest_subgraph size": (plain, {"size": 50} | BRIEF),
     "densest_subgraph hypergraph": (lambda: (hypergraph(), 20), BRIEF),
@@ -94,7 +104,11 @@ CASES = {
     "iter_cliques": (plain, {}),
     "knn_graph": (lambda: (points(20_000, 3), 10), {"weighted": True}),
     "knn_graph approximate": (lambda: (points(8000, 40), 10), {"method": "approximate"}),
-    "match_points": (lambda: (points(70, 3), points(70, 3) + 1), {"tolerance": 0.01} | BRIEF),
+    "lockstep_groups": (lambda: (events(),), {"time": "ts", "window": 5}),
+    "match_points": (
+        lambda: (points(20_000, 3), points(20_000, 3) + 1),
+        {"tolerance": 0.01} | BRIEF,
+    ),
     "match_trees": (lambda: tree(80) + tree(81), BRIEF),
     "max_clique": (plain, {}),
     "maximal_cliques": (plain, {"min_size": 3}),

@@ -154,9 +154,8 @@ class Hypergraph:
         """The `vertices` and `indices` of a result."""
         return self._names[positions], positions.astype(np.int64)
 
-    def _dynamic(self, control: Control) -> Replicator:
+    def _dynamic(self) -> Replicator:
         """The replicator dynamic on the gradient of the polynomial, at the barycentre."""
-        control.require(64 * self.num_vertices + 8 * self.num_edges, "the path on this hypergraph")
         return self._edges.dynamic()
 
     def _pairwise(self) -> Graph | None:
