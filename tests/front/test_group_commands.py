@@ -2,6 +2,7 @@
 
 import itertools
 
+import networkx
 import numpy as np
 import pandas
 import pytest
@@ -49,6 +50,18 @@ def test_explain_adds_columns_and_keys():
     pandas.testing.assert_frame_equal(pandas.read_csv("out.csv"), expected)
     assert "\np,-1,,,\n" in run("groups", "g.txt", "--explain", "-o", "-").stdout
     assert "edges inside" in run("groups", "g.txt", "--explain").stdout
+
+
+def test_overlapping_groups_are_written_whole(tmp_path):
+    with open("g.txt", "a") as file:
+        file.writelines(f"{u} {v}\n" for u, v in itertools.combinations("fghijkl", 2))
+    found = printed("groups", "g.txt", "--overlap", "-o", "out.csv")["groups"]
+    table = pandas.read_csv("out.csv").query("group >= 0")
+    assert table.groupby("group")["vertex"].agg(list).tolist() == [g["vertices"] for g in found]
+    assert table["vertex"].duplicated().any()
+    run("groups", "g.txt", "--overlap", "--explain", "-o", "out.graphml")
+    nodes = networkx.read_graphml("out.graphml").nodes
+    assert len(nodes["f"]["group_all"].split()) > 1 and not nodes["p"]["member"]
 
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv.gz", "json", "parquet"])

@@ -47,6 +47,12 @@ def test_an_ample_memory_limit_changes_nothing_and_a_bad_one_is_named(call):
         call(memory_limit="plenty")
 
 
+@pytest.mark.parametrize("name", JOBS)
+def test_a_memory_limit_that_cannot_be_kept_is_refused(name):
+    with pytest.raises(dg.MemoryLimitError, match="at least"):
+        JOBS[name](dg.Graph(random_graph(700, 0.05, 1)), memory_limit=100)
+
+
 @every_call
 def test_every_result_and_each_of_its_parts_says_that_it_converged(call):
     result = call()

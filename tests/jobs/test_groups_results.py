@@ -61,6 +61,21 @@ def test_the_summary_has_a_row_for_each_group():
     assert sided.summary()[["size_0", "size_1"]].values.tolist() == [[5, 3]]
 
 
+def test_a_vertex_in_two_groups_has_two_rows_and_the_first_label():
+    graph = with_cliques(A, range(8, 16))
+    found = dg.dense_groups(graph, overlap=True)
+    sets = [set(group) for group in found]
+    assert sum(map(len, sets)) > len(set().union(*sets))
+    expected = [
+        [name, number]
+        for name in graph.names
+        for number in [at for at, members in enumerate(sets) if name in members] or [-1]
+    ]
+    assert found.to_frame().values.tolist() == expected
+    assert found.to_dict() == dict(reversed(expected))
+    assert f"on {len(set().union(*sets))} of 300" in repr(found)
+
+
 def test_groups_that_last_keep_their_ids_and_no_id_is_used_twice():
     assert ids(FOUND) == {0: 0, 20: 1}
     second = dg.dense_groups(with_cliques(range(12), B, C), start=FOUND)

@@ -2,6 +2,7 @@
 
 import datetime
 import pickle
+import re
 import warnings
 
 import numpy as np
@@ -96,6 +97,18 @@ def test_a_ring_ranks_above_a_larger_crowd_at_launches():
     ring, larger = find(table)
     assert members(ring) == (RING.users, RING.items) and larger.score > ring.score
     assert list(find(table, 1)) == [ring]
+
+
+def test_members_that_another_group_took_do_not_count_against_a_ring():
+    rows = [(user, item, user) for user in range(10) for item in range(6)]
+    rows += [(10 + at, at % 6, 100 * (at + 1)) for at in range(60)]
+    table = np.array(rows)
+    with running() as control:
+        ends = table[:, :2].astype(np.uint32).ravel()
+        bursts = Bursts(control, 70, ends, table[:, 2].astype(float), 10)
+        firsts = (70 + np.unique(bursts.targets(), return_index=True)[1]).tolist()
+        [(_, last, synchrony)] = bursts.timings(control, [[*range(7), *firsts]])
+    assert last == 6 and synchrony == pytest.approx((12 / (2 * 60 / 120)) ** (36 / (36 + 50)))
 
 
 def test_a_ring_is_whole_on_items_that_are_never_quiet_and_at_their_own_times():
@@ -235,6 +248,15 @@ def test_a_bad_time_is_named(times, message, tmp_path):
 def test_bad_input_is_named(table, options, message):
     with pytest.raises(dg.InputError, match=message):
         find(table, **options)
+
+
+@pytest.mark.parametrize("limit", ["1MiB", "12MiB"])
+def test_the_limit_that_a_refusal_names_is_enough(limit):
+    rows = np.arange(100_000)
+    table = pd.DataFrame({"user": rows, "item": rows, "time": rows * DAY})
+    with pytest.raises(dg.MemoryLimitError) as refusal:
+        find(table, memory_limit=limit)
+    assert find(table, memory_limit=re.search(r"least (\d+ MiB)", str(refusal.value))[1]).converged
 
 
 def test_items_before_users_get_a_warning(tmp_path):

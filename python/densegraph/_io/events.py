@@ -19,6 +19,11 @@ from .containers import container_of, naming
 from .parquet import Parquet
 from .workbook import as_text
 
+#: The memory for each event while a frame is taken in.
+_INTAKE_BYTES = 64
+#: Enough for each event through a whole search, even if each has its own source and its own burst.
+AMPLE_BYTES = 480
+
 _EPOCH = np.datetime64(0, "s")
 _SECOND = np.timedelta64(1, "s")
 _ACTING = re.compile("user|account|customer|reviewer|buyer|card|client|voter", re.IGNORECASE)
@@ -103,7 +108,8 @@ def _from_table(control: Control, table: frames.Table, options: ReadOptions) -> 
     assert verdict.ends is not None and verdict.weight is not None
     if table.labels is not None:
         _warn_of_roles(table.labels[verdict.ends[0]], table.labels[verdict.ends[1]], options)
-    control.require(64 * table.height, "taking in the events")
+    if not control.fits(_INTAKE_BYTES * table.height):
+        control.require(AMPLE_BYTES * table.height, "the search for lockstep groups")
     sources, left = _numbered(control, table.ids(verdict.ends[0]), "source")
     targets, right = _numbered(control, table.ids(verdict.ends[1]), "target")
     try:

@@ -8,14 +8,19 @@ import numpy as np
 
 from ..._graph import Graph
 from ..._graph.options import Column, ReadOptions
-from ..._io.events import Events, as_events
+from ..._io.events import AMPLE_BYTES, Events, as_events
 from ..._native import lockstep as native
+from ..._native.control import Control
 from ..._runtime import limit_or_machine, running
+from ..._runtime.errors import MemoryLimitError
 from ..._runtime.results import Indices
 from ..groups.earlier import Earlier, incidence
 from ..groups.search import Found, Options
 from .results import LockstepGroup, LockstepGroups
 from .windows import Timeline, Window
+
+#: The most that overlapping groups add to the memory for each event.
+_OVERLAP_BYTES = 1200
 
 
 def lockstep_groups(
@@ -109,27 +114,16 @@ def lockstep_groups(
         graph = table.graph
         line = Timeline.of(table.times, table.dated, length)
         earlier = None if start is None else Earlier.of(start, graph)
-
-        control.expect(4 * len(line.times))
-        control = control.holding(graph._rows.heap_bytes + table.ends.nbytes + line.times.nbytes)
-        ends = table.ends.ravel()
-        bursts = native.Bursts(control, table.num_sources, ends, line.times, line.window)
-        # The source or the target that each vertex of the graph of bursts stands for.
-        owners = np.concatenate([np.arange(table.num_sources), bursts.targets()])
-        control = control.holding(bursts.heap_bytes + owners.nbytes)
-        rows = bursts.graph(control)
-        control = control.holding(rows.heap_bytes)
-        starts = [] if earlier is None else _in_bursts(earlier, table, Graph._wrap(rows), owners)
-
-        # The groups that stand out are ranked by time, so `count` must not cut them by score.
-        found, converged = options._replace(count=None).search(control, rows, starts)
-        if options.count is not None and len(found) < options.count and converged:
-            found, converged = options.search(control, rows, starts)
-        timings = bursts.timings(control, [one.indices.tolist() for one in found])
+        try:
+            found, timings, converged = _search(control, table, line, earlier, options)
+        except MemoryLimitError:
+            # Each step knows only its own need, and the limit that is named must do for all.
+            each = AMPLE_BYTES + options.overlap * _OVERLAP_BYTES
+            control.require(each * len(line.times), "the search for lockstep groups")
+            raise
 
     firsts, lasts, synchronies = np.reshape(timings, (-1, 3)).T
     spans = line.shown(np.concatenate([firsts, lasts]))
-    found = [_by_target(one, owners) for one in found]
     ranked = np.argsort(-synchronies, kind="stable").tolist()
     kept = [at for at in ranked if found[at].size >= options.min_size][: options.count]
     ids = list(range(len(kept)))
@@ -152,6 +146,31 @@ def lockstep_groups(
     return LockstepGroups(groups, converged, graph.num_vertices, next_id, _source=graph)
 
 
+def _search(
+    control: Control, table: Events, line: Timeline, earlier: Earlier | None, options: Options
+) -> tuple[list[Found], list[tuple[float, float, float]], bool]:
+    """The groups in the graph of `table`, the timing of each, and whether the search ended."""
+    control.expect(4 * len(line.times))
+    control = control.holding(table.graph._rows.heap_bytes + table.ends.nbytes + line.times.nbytes)
+    ends = table.ends.ravel()
+    bursts = native.Bursts(control, table.num_sources, ends, line.times, line.window)
+    # The source or the target that each vertex of the graph of bursts stands for.
+    owners = np.concatenate([np.arange(table.num_sources), bursts.targets()])
+    control = control.holding(bursts.heap_bytes + owners.nbytes)
+    rows = bursts.graph(control)
+    control = control.holding(rows.heap_bytes)
+    starts: list[Indices] = []
+    if earlier is not None:
+        starts = _in_bursts(earlier, table, Graph._wrap(rows), owners, options.overlap)
+
+    # The groups that stand out are ranked by time, so `count` must not cut them by score.
+    found, converged = options._replace(count=None).search(control, rows, starts)
+    if options.count is not None and len(found) < options.count and converged:
+        found, converged = options.search(control, rows, starts)
+    timings = bursts.timings(control, [one.indices.tolist() for one in found])
+    return [_by_target(one, owners) for one in found], timings, converged
+
+
 def _by_target(found: Found, owners: Indices) -> Found:
     """A group of sources and bursts, with the bursts of each target as one member."""
     indices, firsts = np.unique(owners[found.indices], return_index=True)
@@ -164,13 +183,29 @@ def _by_target(found: Found, owners: Indices) -> Found:
     )
 
 
-def _in_bursts(earlier: Earlier, table: Events, bursts: Graph, owners: Indices) -> list[Indices]:
-    """Each earlier group as its sources, and the bursts of its targets that hold two of those."""
+def _in_bursts(
+    earlier: Earlier, table: Events, bursts: Graph, owners: Indices, overlap: bool
+) -> list[Indices]:
+    """Each earlier group as its sources, and the bursts of its targets that hold two of those.
+
+    Without `overlap`, a burst goes to the group whose sources are the most surprising in it.
+    """
+    if not earlier.sets:
+        return []
     sources = [members[members < table.num_sources] for members in earlier.sets]
-    counts: Any = incidence(sources, bursts.num_vertices) @ bursts.to_scipy()
-    sets = []
-    for row, (own, members) in enumerate(zip(sources, earlier.sets, strict=True)):
-        span = slice(*counts.indptr[row : row + 2])
-        shared = np.sort(counts.indices[span][counts.data[span] >= 2])
-        sets.append(np.concatenate([own, shared[np.isin(owners[shared], members)]]))
-    return sets
+    matrix: Any = bursts.to_scipy()
+    degrees = np.diff(matrix.indptr)
+    sets: Any = incidence(sources, bursts.num_vertices)
+    shared = (sets @ matrix).tocoo()
+    members = np.concatenate([row << 32 | own for row, own in enumerate(earlier.sets)])
+    on_target = np.isin(shared.row.astype(np.int64) << 32 | owners[shared.col], members)
+    kept = on_target & (shared.data >= 2)
+    groups, vertices, links = (part[kept] for part in (shared.row, shared.col, shared.data))
+    if not overlap:
+        due = (sets @ degrees)[groups] / bursts.num_edges * degrees[vertices]
+        best_first = np.lexsort((groups, -links * np.log(links / due)))
+        chosen = best_first[np.unique(vertices[best_first], return_index=True)[1]]
+        groups, vertices = groups[chosen], vertices[chosen]
+    ends = np.cumsum(np.bincount(groups, minlength=len(sources)))
+    taken = np.split(vertices[np.lexsort((vertices, groups))], ends[:-1])
+    return [np.concatenate(pair) for pair in zip(sources, taken, strict=True)]

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use crate::graph::{Duplicates, Edges, check_count, sort_by_key};
 use crate::{Control, Error, Graph, Result};
-use tuning::{CALM_EVENTS, TYPICAL_EVENTS};
+use tuning::{ASSOCIATE, CALM_EVENTS, TYPICAL_EVENTS};
 
 /// The events twice over while they are sorted, or once with the state of the cutting.
 const BYTES_PER_EVENT: u64 = 64;
@@ -119,18 +119,21 @@ impl Bursts {
     /// that `share_near` gives. The synchrony is the geometric mean of those odds.
     fn timing(&self, group: &[u32], control: &Control) -> Result<Timing> {
         let (sources, bursts) = group.split_at(group.partition_point(|&v| v < self.num_sources));
+        let associates = self.associates(sources, bursts, control)?;
         let mut timing = Timing { first: f64::INFINITY, last: f64::NEG_INFINITY, synchrony: 1.0 };
         let mut surprise = 0.0;
         let mut joiners = 0.0;
-        for burst in bursts.iter().map(|&vertex| (vertex - self.num_sources) as usize) {
+        for &burst in bursts {
             control.check()?;
-            let all = &self.events[self.starts[burst] as usize..self.starts[burst + 1] as usize];
+            let all = self.events_of(burst);
             let is_own = |event: &&Event| sources.binary_search(&event.source).is_ok();
             let mut own: Vec<&Event> = all.iter().filter(is_own).collect();
             let (Some(first), Some(last)) = (own.first(), own.last()) else { continue };
             timing.first = timing.first.min(first.time);
             timing.last = timing.last.max(last.time);
-            let share = self.share_near(first.target, first.time.midpoint(last.time), own.len());
+            let is_associate = |event: &&Event| associates.binary_search(&event.source).is_ok();
+            let aside = own.len() + all.iter().filter(is_associate).count();
+            let share = self.share_near(first.target, first.time.midpoint(last.time), aside);
             own.sort_unstable_by_key(|event| event.source);
             own.dedup_by_key(|event| event.source);
             joiners += (own.len() - 1) as f64;
@@ -138,6 +141,29 @@ impl Bursts {
         }
         timing.synchrony = (surprise / (joiners + CALM_EVENTS)).exp();
         Ok(timing)
+    }
+
+    /// The events of the burst that is this vertex of `graph`.
+    fn events_of(&self, vertex: u32) -> &[Event] {
+        let burst = (vertex - self.num_sources) as usize;
+        &self.events[self.starts[burst] as usize..self.starts[burst + 1] as usize]
+    }
+
+    /// The sources outside a group that are in nearly as many of its bursts as its members, in
+    /// order. Another group may have taken them, and their events would make these look ordinary.
+    fn associates(&self, sources: &[u32], bursts: &[u32], control: &Control) -> Result<Vec<u32>> {
+        let mut links = Vec::new();
+        for &burst in bursts {
+            control.check()?;
+            links.extend(self.events_of(burst).iter().map(|event| (event.source, burst)));
+        }
+        sort_by_key(&mut links, &|&link| link, control)?;
+        links.dedup();
+        let total = links.len();
+        links.retain(|link| sources.binary_search(&link.0).is_err());
+        let typical = (total - links.len()) as f64 / sources.len().max(1) as f64;
+        let enough = |own: &&[(u32, u32)]| own.len() as f64 >= (ASSOCIATE * typical).max(2.0);
+        Ok(links.chunk_by(|a, b| a.0 == b.0).filter(enough).map(|own| own[0].0).collect())
     }
 
     /// The share of the events on `target` that lie within a window of `time`, without the `own`
