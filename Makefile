@@ -16,7 +16,7 @@ CHECKED := $(CORE).opt-level=1 $(CORE).debug-assertions=true $(CORE).overflow-ch
 # The tests compile this counting allocator themselves, so cargo does not know of it.
 COUNTER := tests/runtime/memory/counter.rs
 
-.PHONY: demo test test-python test-rust test-oldest lint format docs bench dist build
+.PHONY: demo test test-python test-rust test-checked test-sanitized test-oldest lint format docs bench dist build
 
 demo: build
 	densegraph demo
@@ -28,6 +28,16 @@ test-python: build $(VENV)/.test
 
 test-rust: build
 	cargo test --release --locked --quiet $(CHECKED)
+
+# The Python tests on a build with the same checks. `make build` brings the usual one back.
+test-checked: $(VENV)/.build $(VENV)/.test
+	maturin develop --profile checked --locked
+	pytest -q
+
+# The sanitizer is an unstable feature of rustc, which RUSTC_BOOTSTRAP lets a stable one use.
+test-sanitized:
+	RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=address cargo test -p densegraph-core --release --locked \
+		--quiet --target $(shell rustc --print host-tuple) $(CHECKED)
 
 # The Python tests, with the oldest versions that pyproject.toml allows.
 test-oldest: build
