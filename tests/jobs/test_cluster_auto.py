@@ -99,3 +99,10 @@ def test_a_benchmark_can_switch_stages_off():
     assert without("moves", "cycle").modularity < without().modularity
     with pytest.raises(dg.InputError, match="no stage is called polish"):
         without("polish")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_smoothing_wears_no_cluster_down_to_nothing(seed):
+    networkx = pytest.importorskip("networkx")
+    tree = networkx.barabasi_albert_graph(100, 1, seed=seed)
+    assert np.bincount(dg.cluster(tree, 4).labels).min() >= 3

@@ -16,7 +16,7 @@ from .._native.control import Control
 from .._runtime import checks, running
 from .._runtime.errors import InputError
 from .._runtime.results import Columns, Floats, Indices, Members, PerVertex, listed
-from .path import TRACE_BYTES_PER_VERTEX, follow, start
+from .path import BYTES_PER_VERTEX, TRACE_BYTES_PER_VERTEX, follow, start
 from .schedule import geometric_schedule
 
 
@@ -134,6 +134,11 @@ def dominant_sets(
         min_size = checks.integer("min_size", min_size, 1)
         if not 1e-12 <= checks.finite("tol", tol) <= 0.01:
             raise InputError(f"tol must be from 1e-12 to 0.01, not {tol}")
+        n = graph.num_vertices
+        path_bytes = (BYTES_PER_VERTEX + TRACE_BYTES_PER_VERTEX) * n
+        if not control.fits(path_bytes):
+            result_bytes = _result_bytes(n, min(most, n // max(min_size, 2)))
+            control.require(max(path_bytes, result_bytes), "finding dominant sets")
         # The path only orders the seeds, so it must leave time for the peeling.
         part = None
         if time_limit:
@@ -144,6 +149,7 @@ def dominant_sets(
         ends, members, weights, cohesiveness, converged = native.peel(
             control.holding(seeds.nbytes), graph._rows, seeds, most, min_size, float(tol)
         )
+        control.require(_result_bytes(n, len(ends)), f"keeping {len(ends)} dominant sets")
         converged = converged and in_time
         vertices, indices = graph._named(members)
         starts = [0, *ends][:-1]
@@ -156,6 +162,11 @@ def dominant_sets(
         labels = np.full(graph.num_vertices, -1, dtype=np.int64)
         labels[indices] = np.repeat(np.arange(len(sets)), [found.size for found in sets])
         return DominantSets(sets, labels, converged, _source=graph)
+
+
+def _result_bytes(num_vertices: int, num_sets: int) -> int:
+    """Each set is a Python object with three arrays."""
+    return 48 * num_vertices + 700 * num_sets
 
 
 def _densest_first(graph: Graph, control: Control) -> Indices:

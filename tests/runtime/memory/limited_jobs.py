@@ -96,7 +96,7 @@ CASES = {
     "densest_subgraph size": (plain, {"size": 50} | BRIEF),
     "densest_subgraph hypergraph": (lambda: (hypergraph(), 20), BRIEF),
     "densest_subgraphs": (weighted, {"sizes": [10, 1000]} | BRIEF),
-    "dominant_sets": (weighted, {"max_sets": 100, "time_limit": 5}),
+    "dominant_sets": (weighted, {"time_limit": 20}),
     "fit_structures": (lambda: (points(50_000, 2), "line"), {"threshold": 0.01} | BRIEF),
     "forest_density": (weighted, {"method": "sampled"} | BRIEF),
     "forest_density directed": (lambda: (graph(directed=True),), {"method": "series"}),

@@ -118,12 +118,12 @@ class Job:
         optimal = ratio <= weight / len(at)
         return at, weight, max(bound, 0.0 if optimal else ratio * len(at) * (1 + 1e-15)), optimal
 
-    def edges_among(self, positions: Positions) -> float | None:
-        """The number of edges between some vertices, or `None` if that is their weight."""
+    def edges_among(self, positions: Positions, weight: float) -> float:
+        """The number of edges between some vertices, which have this `weight` in all."""
         if not isinstance(self.graph, Graph):
             return math.nan
         rows = self.graph._rows
-        return rows.edges_among(self.control, positions) if rows.weighted else None
+        return rows.edges_among(self.control, positions) if rows.weighted else weight
 
     def _follow_path(
         self, graph: "Graph | Hypergraph", sizes: list[int], control: Control
@@ -158,10 +158,12 @@ class Job:
 
     def _search_hypergraph(self, graph: "Hypergraph", sizes: list[int]) -> list[Found]:
         control, found = self.control, []
+        # Peeling is quick, and of little use when it is cut short, so it comes before the path.
+        peeled = {size: graph._peel(control, size) for size in sizes if self.method == "auto"}
         for size, positions in self._follow_path(graph, sizes, control).items():
             sets = [positions]
             if self.method == "auto":
-                sets = [graph._improve(control, s) for s in (positions, graph._peel(control, size))]
+                sets = [graph._improve(control, s) for s in (positions, peeled[size])]
             weights, bound = [graph._weight(control, s) for s in sets], graph._bound(control, size)
             weight = max(weights)
             found.append((np.sort(sets[weights.index(weight)]), weight, bound, bound <= weight))

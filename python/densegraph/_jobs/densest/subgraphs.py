@@ -1,5 +1,6 @@
 """The densest subgraphs of given sizes, and the one with the highest average degree."""
 
+import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -34,8 +35,8 @@ class Subgraph(VertexSet):
     """
 
     converged: bool = True
-    #: The number of edges inside, where that is not `weight`. An older pickle does not know it.
-    _edges: float | None = field(default=None, compare=False)
+    #: The number of edges inside. A pickle of an older release does not know it.
+    _edges: float = field(default=math.nan, compare=False)
 
     _noun = "subgraph"
     _derived = ("gap", "average_degree", "density")
@@ -44,13 +45,14 @@ class Subgraph(VertexSet):
     def density(self) -> float:
         """The share of the members' pairs that are edges, whatever those weigh, as for a `Group`.
 
-        In a two-sided graph only the pairs across count. It is NaN for a hypergraph.
+        In a two-sided graph only the pairs across count. It is NaN for a hypergraph, and in a
+        result that was pickled before this attribute existed.
         """
         pairs = self.size * (self.size - 1) // 2
         if (sides := self._sides(self.indices)) is not None:
             second = int(sides.sum())
             pairs = (self.size - second) * second
-        return (self.weight if self._edges is None else self._edges) / max(pairs, 1)
+        return self._edges / max(pairs, 1)
 
     @property
     def average_degree(self) -> float:
@@ -74,7 +76,7 @@ def _results(job: Job, found: list[Found]) -> list[Subgraph]:
             bound,
             optimal,
             True,
-            job.edges_among(at),
+            job.edges_among(at, weight),
             _source=job.graph,
         )
         for at, weight, bound, optimal in found

@@ -4,7 +4,6 @@
 //! kept. A job is refused only when the next step does not fit, but the refusal names a limit for
 //! the later steps too. Only a dense core of over `SMALL` vertices in a sparse graph is not foreseen.
 
-use super::search::{lanes_for, marked_ids};
 use super::tuning::{LANE_MEMORY, LISTING_TASKS, MARKED, MAX_LANES, SMALL, rounds};
 use super::walk::Walkers;
 use crate::graph::peel::Peeled;
@@ -18,14 +17,21 @@ pub fn is_dense(vertices: usize, edges: u64) -> bool {
     vertices <= SMALL || BitMatrix::bytes_for(vertices) <= 8 * edges
 }
 
+/// The number of lanes, and the most memory that they take, if every root has fewer than `size`
+/// candidates.
+pub fn lanes_for(size: usize) -> (usize, u64) {
+    // Two matrices while a problem is built, then one and a stack of two sets a level.
+    let each = 4 * BitMatrix::bytes_for(size) + 256 * size as u64 + 1024;
+    let lanes = (LANE_MEMORY / each).clamp(2, MAX_LANES);
+    (lanes as usize, lanes * each)
+}
+
 /// The memory that the lanes, the matrix and the walkers can take.
 pub fn for_core(peeled: &Peeled) -> u64 {
     let left = peeled.vertices().len();
     let count = if is_dense(left, peeled.num_edges()) { left } else { SMALL };
     let arcs = (0..count).map(|depth| 2 * peeled.num_later(peeled.at_depth(depth))).sum();
-    lanes_for(peeled.size_bound()).1
-        + Walkers::bytes_for(count, arcs)
-        + for_marks(marked_ids(peeled))
+    lanes_for(peeled.size_bound()).1 + Walkers::bytes_for(count, arcs)
 }
 
 /// The memory of a byte for each of `ids` in each thread that has a task.

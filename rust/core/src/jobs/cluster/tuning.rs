@@ -64,6 +64,9 @@ pub mod smoothing {
     /// citation graphs. In social and co-author networks over 0.7 do, and it only loses modularity.
     pub const IN_TRIANGLES: f64 = 0.5;
 
+    /// The share of modularity that smoothing may give up. Citation graphs give up 2 or 3%.
+    pub const LOSS: f64 = 0.04;
+
     /// The most diffusions, the arcs times columns that they may read, and the fewest worth making.
     pub const ROUNDS: f64 = 12.0;
     pub const WORK: f64 = 6e8;

@@ -34,7 +34,10 @@ const MAX_ARCS: u64 = 1 << 30;
 /// Builds a graph of `n` vertices, where `row(vertex, out)` appends the neighbours of a vertex. If
 /// the graph is too large, the error ends with `advice`. It fails as soon as `stop` does. A refusal
 /// for memory names a limit that has room for the search of the graph too.
-fn from_rows(
+///
+/// # Safety
+/// `row` must give other vertices below `n`, in increasing order, and each edge from both ends.
+unsafe fn from_rows(
     n: usize,
     advice: &str,
     control: &Control,
@@ -73,6 +76,6 @@ fn from_rows(
     rows.into_par_iter().enumerate().try_for_each_init(Vec::new, |neighbors, (vertex, row)| {
         list(vertex, neighbors).map(|()| row.copy_from_slice(neighbors))
     })?;
-    // SAFETY: `list` gives the other ends of a symmetric relation, in increasing order.
+    // SAFETY: the caller vouches for `row`.
     Ok(unsafe { Graph::from_clean_rows(offsets, targets, None::<Vec<f64>>, false) })
 }

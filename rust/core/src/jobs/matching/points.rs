@@ -72,7 +72,7 @@ pub fn match_points(pairs: &Pairs, seed: u64, control: &Control) -> Result<Point
 fn agreement(pairs: &Pairs, listed: &[u32], control: &Control) -> Result<Graph> {
     let (mut blocks, advice) = (Blocks::default(), "lower the tolerance or give fewer pairs");
     pairs.pack(listed, &mut blocks);
-    super::from_rows(listed.len(), advice, control, Control::proceed, &|at, neighbors| {
+    let row = |at: usize, neighbors: &mut Vec<u32>| {
         control.isa().run(
             #[inline(always)]
             || {
@@ -83,7 +83,9 @@ fn agreement(pairs: &Pairs, listed: &[u32], control: &Control) -> Result<Graph> 
                 }
             },
         )
-    })
+    };
+    // SAFETY: agreement is symmetric, no pair agrees with itself, and the blocks come in order.
+    unsafe { super::from_rows(listed.len(), advice, control, Control::proceed, &row) }
 }
 
 /// Breaks ties: an outsider that clashes with one member alone replaces it if its distances agree

@@ -41,7 +41,9 @@ pub fn association_graph(a: &[u32], b: &[u32], control: &Control) -> Result<Grap
             neighbors.extend(alike.map(|node| (v * b.len()) as u32 + node.1));
         }
     };
-    from_rows(n, "match smaller trees", &control.holding(table), Control::check, &row)
+    // SAFETY: a row lists the pairs of other nodes in order, and a path has one shape in both trees
+    // if and only if its reverse has.
+    unsafe { from_rows(n, "match smaller trees", &control.holding(table), Control::check, &row) }
 }
 
 pub(super) fn check(parents: &[u32]) -> Result<()> {

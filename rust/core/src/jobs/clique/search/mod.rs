@@ -18,6 +18,7 @@ use rayon::prelude::*;
 #[cfg(test)]
 pub use sparse::{SparseColouring, conflicts};
 
+use super::memory::{for_marks, lanes_for};
 use super::partition::Partition;
 use super::pool::{Goal, Pool};
 use super::roots::Root;
@@ -38,20 +39,6 @@ pub struct Proof<'a> {
     max_lanes: usize,
     /// The work so far.
     pub spent: u64,
-}
-
-/// The number of lanes, and the most memory that they take, if every root has fewer than `size`
-/// candidates.
-pub fn lanes_for(size: usize) -> (usize, u64) {
-    // Two matrices while a problem is built, then one and a stack of two sets a level.
-    let each = 4 * BitMatrix::bytes_for(size) + 256 * size as u64 + 1024;
-    let lanes = (LANE_MEMORY / each).clamp(2, MAX_LANES);
-    (lanes as usize, lanes * each)
-}
-
-/// The bytes that each thread's `Local` spends on marks.
-pub fn marked_ids(peeled: &Peeled) -> usize {
-    Some(peeled.graph.num_vertices()).filter(|&n| n <= MARKED).unwrap_or(0)
 }
 
 impl<'a> Proof<'a> {
@@ -116,7 +103,9 @@ impl<'a> Proof<'a> {
         self.balance(pool.floor());
         let source = Source { colours: &self.colours, ..self.source };
         let share = work / self.lanes.len() as u64;
-        let ids = marked_ids(source.peeled);
+        // Marks for all vertices only save time, so they are used only if they fit.
+        let n = source.peeled.graph.num_vertices();
+        let ids = if n <= MARKED && control.fits(for_marks(n)) { n } else { 0 };
         let run = |lane: &mut Lane| {
             // A lane that overran its share sits out until the others have caught up.
             let budget = (share + 1).saturating_sub(lane.debt);

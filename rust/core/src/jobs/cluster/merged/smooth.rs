@@ -9,10 +9,12 @@
 use super::super::Problem;
 use super::super::grow::{Propagation, Steps, lanes};
 use super::super::multigrid::step_cost;
+use super::super::numbering::cluster_sizes;
 use super::super::reseeder::{Reseeder, Sowing};
 use super::super::restarts::Run;
 use super::super::shape::{Shape, share_in_triangles};
 use super::super::tuning::smoothing::*;
+use crate::graph::NONE;
 use crate::runtime::random::stream;
 use crate::{Control, Result};
 
@@ -41,16 +43,37 @@ pub fn smooth(
     }
     control.report("smoothing", 0, 0);
     let generator = &mut stream(problem.seed, u64::MAX - 2);
-    let labels = std::mem::take(&mut run.labels);
+    let sizes = cluster_sizes(&run.labels, k);
+    let least = (1.0 - LOSS) * run.score;
+    let labels = run.labels.clone();
     let mut reseeder = Reseeder::new(level, labels, k, Propagation::Diffusion, generator, control);
     reseeder.arrange()?;
     for _ in (0..ROUNDS.min(affordable) as u32).take_while(|_| !control.expired()) {
-        if reseeder.iterate(Sowing::Evenly, Steps::Exactly(steps as u32))? <= level.len() / 1000 {
+        let changed = reseeder.iterate(Sowing::Evenly, Steps::Exactly(steps as u32))?;
+        spare_the_worn(&run.labels, &mut reseeder.labels, &sizes);
+        let score = problem.score(level, &reseeder.labels, control)?;
+        if score < least || run.labels == reseeder.labels {
+            break;
+        }
+        run.labels.clone_from(&reseeder.labels);
+        run.score = score;
+        run.iterations += 1;
+        if changed <= level.len() / 1000 {
             break;
         }
     }
-    run.iterations += reseeder.iterations;
-    run.labels = reseeder.labels;
-    run.score = problem.score(level, &run.labels, control)?;
     Ok(())
+}
+
+/// A diffusion favours large clusters, and would wear a small one down to a single vertex. So a
+/// cluster gets its `old` members back if fewer stay than half of its entry in `sizes`.
+fn spare_the_worn(old: &[u32], new: &mut [u32], sizes: &[u32]) {
+    let mut staying = vec![0; sizes.len()];
+    let same = old.iter().zip(&*new).filter(|(a, b)| a == b && **a != NONE);
+    same.for_each(|(&label, _)| staying[label as usize] += 1);
+    for (&old, new) in old.iter().zip(new).filter(|pair| *pair.0 != NONE) {
+        if 2 * staying[old as usize] < sizes[old as usize] {
+            *new = old;
+        }
+    }
 }
