@@ -70,7 +70,7 @@ def test_bad_edges_are_named(edges, weights, message):
 def test_an_iteration_follows_the_gradient_of_the_polynomial(seed):
     h, x = small(seed, True), np.full(9, 1 / 9)
     with running() as control:
-        dynamic = h._dynamic(control)
+        dynamic = h._dynamic()
         for _ in range(6):
             y, gradient = x / x.max(), np.zeros(9)
             for edge, weight in zip(h.edges(), h.weights, strict=True):
@@ -107,7 +107,7 @@ def test_the_gradient_of_pairs_gives_the_path_of_the_graph():
     h, expected = dg.Hypergraph(pairs, matrix[tuple(pairs.T)]), dg.dense_path(matrix)
     assert np.array_equal(h._pairwise().to_scipy().toarray(), matrix)
     with running() as control:
-        path = follow(h._dynamic(control), expected.schedule, control)
+        path = follow(h._dynamic(), expected.schedule, control)
     for size in expected.schedule:
         assert np.array_equal(path.members(size), expected.members(size))
 
