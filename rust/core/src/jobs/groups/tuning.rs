@@ -33,7 +33,8 @@ pub const SATURATED: f64 = 0.25;
 pub const FIT_STEPS: usize = 24;
 
 /// The fit is poor for a vertex that reaches more than this share of all others, so each of its
-/// links gives up `MISFIT` nats of evidence. Two-sided noise with such hubs needs 0.03.
+/// links gives up `MISFIT` nats of evidence. Without that, the set `around` such a hub in two-sided
+/// noise stood out in 15 graphs of 15, and with it in 8.
 pub const EVERYWHERE: f64 = 0.75;
 pub const MISFIT: f64 = 0.1;
 
@@ -146,10 +147,10 @@ pub fn tight_budget(arcs: u64) -> u64 {
 /// Where groups may overlap, that budget is multiplied by this.
 pub const OVERLAP_BUDGET: u64 = 4;
 
-/// The resolutions of the ladder for a layer with so many `arcs`: six of them, or four on a large
-/// graph. On real graphs, four lose 0.03 of the composite score, and eleven gain about as much.
+/// The resolutions of the ladder for a layer with so many `arcs`: seven of them, or four on a large
+/// graph. More find closer matches, in a longer list. Compared with 3 to 11 on real graphs.
 pub fn rungs(arcs: f64) -> impl Iterator<Item = f64> {
-    let count = if arcs > 1e6 { 4 } else { 6 };
+    let count = if arcs > 1e6 { 4 } else { 7 };
     (1..=count).map(move |rung| 0.6 * (f64::from(rung) / f64::from(count)).powf(1.5))
 }
 
