@@ -209,6 +209,8 @@ def write_seeds(folder):
     seeds = {spelled.get(target, target): samples(target) for target in TARGETS if target != "npz"}
     seeds["edge_list"] += seeds.pop("table")
     seeds["detection"] = [seed for target in seeds if target != "packed" for seed in seeds[target]]
+    times = ("17.5", "2024-02-29", "2024-03-01T12:30:05.25+01:00", "2024-03-01 12:30Z")
+    seeds["events"] = [f"user,item,time\na,x,{time}\nb,x,{time}\n".encode() for time in times]
     for target, contents in (seeds | {"dgraph": [*stored_samples()]}).items():
         Path(folder, target).mkdir(parents=True, exist_ok=True)
         for number, content in enumerate(contents):

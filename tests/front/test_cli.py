@@ -52,12 +52,14 @@ def points(tmp_path):
     }.items(),
 )
 def test_flags_have_the_names_and_defaults_of_the_options(command, function):
-    flags = {flag.name: flag for flag in COMMANDS[command].params}
+    flags = {spelling: flag for flag in COMMANDS[command].params for spelling in flag.opts}
     python_only = {"comm", "key", "pinned", "schedule"}
     for name, option in inspect.signature(function).parameters.items():
         if option.kind == option.KEYWORD_ONLY and name not in python_only:
-            assert f"--{name.replace('_', '-')}" in flags[name].opts
-            assert flags[name].required or flags[name].default == option.default, name
+            flag = flags[f"--{name.replace('_', '-')}"]
+            # A flag that stands for both `count` and `k` has the default of `k`.
+            default = inspect.signature(function).parameters.get(flag.name, option).default
+            assert flag.required or flag.default == default, name
 
 
 @pytest.mark.parametrize(

@@ -95,6 +95,18 @@ pub fn bvgraph(data: &[u8]) {
     }
 }
 
+pub fn events(data: &[u8]) {
+    let Some((&flags, content)) = data.split_first() else { return };
+    let path = saved("input", content);
+    let weight = Weight::Column(io::Column::Name("time".into()));
+    let options = Options { weight, bipartite: true, ..options(flags, None) };
+    if let Some(table) = accepted(io::read_events(&path, &options, &Control::default())) {
+        let vertices: usize = table.names.iter().map(count).sum();
+        assert!(table.ends.as_flattened().iter().all(|&end| (end as usize) < vertices));
+        assert!(table.times.len() == table.ends.len() && table.times.iter().all(|t| t.is_finite()));
+    }
+}
+
 pub fn points(data: &[u8]) {
     let Some((&flags, content)) = data.split_first() else { return };
     let path = saved("input", content);
