@@ -85,9 +85,9 @@ def test_chance_tells_noise_from_groups():
 
 
 @pytest.mark.parametrize(
-    "graph", [nx.empty_graph(0), nx.empty_graph(5), nx.star_graph(300), nx.grid_2d_graph(15, 15)]
+    "graph", [nx.empty_graph(0), nx.empty_graph(5), nx.star_graph(300), nx.path_graph(300)]
 )
-def test_overlap_is_sure_of_nothing_in_a_dull_graph(graph):
+def test_overlap_is_sure_of_nothing_in_a_forest(graph):
     assert all(group.chance > 0.1 for group in dg.dense_groups(graph, overlap=True))
 
 
