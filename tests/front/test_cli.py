@@ -57,9 +57,9 @@ def test_flags_have_the_names_and_defaults_of_the_options(command, function):
     for name, option in inspect.signature(function).parameters.items():
         if option.kind == option.KEYWORD_ONLY and name not in python_only:
             flag = flags[f"--{name.replace('_', '-')}"]
-            # A flag that stands for both `count` and `k` has the default of `k`.
-            default = inspect.signature(function).parameters.get(flag.name, option).default
-            assert flag.required or flag.default == default, name
+            # `top_cliques` needs a count under one of two names, and its command supplies one.
+            is_supplied = (command, name) == ("cliques", "count")
+            assert flag.required or is_supplied or flag.default == option.default, name
 
 
 @pytest.mark.parametrize(
