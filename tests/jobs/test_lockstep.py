@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 import densegraph as dg
 from benches.support import events
 from benches.support.events import DAY, WEEK
+from densegraph._jobs.groups.search import Options
 from densegraph._native.lockstep import Bursts
 from densegraph._runtime import running
 
@@ -97,6 +98,15 @@ def test_a_ring_ranks_above_a_larger_crowd_at_launches():
     ring, larger = find(table)
     assert members(ring) == (RING.users, RING.items) and larger.score > ring.score
     assert list(find(table, 1)) == [ring]
+    for overlap in (False, True):
+        standing = list(find(table, overlap=overlap))
+        filled = find(table, len(standing) + 20, overlap=overlap)
+        assert list(filled[: len(standing)]) == standing
+        assert len({tuple(group.indices) for group in filled}) == len(filled)
+    filled = find(table, 20)
+    assert len(filled) == 20 and max(group.synchrony for group in filled[2:]) > larger.synchrony
+    sources = np.concatenate([group.sources for group in filled])
+    assert len(set(sources)) == len(sources)
 
 
 def test_members_that_another_group_took_do_not_count_against_a_ring():
@@ -180,6 +190,8 @@ def test_every_type_of_date_gives_one_result():
         "%d.%m.%Y %H:%M:%S",
         "%d/%m/%Y %H:%M:%S",
         "%m/%d/%y %I:%M:%S %p",
+        "%m-%d-%y %H:%M:%S",
+        "%Y%m%d%H%M%S",
         "%a, %d %b %Y %H:%M:%S +0000",
         "%B %d, %Y at %H:%M:%S",
     ],
@@ -187,6 +199,57 @@ def test_every_type_of_date_gives_one_result():
 def test_dates_in_a_file_have_many_spellings(style, tmp_path):
     DATES.to_csv(tmp_path / "events.csv", index=False, date_format=style)
     assert find(tmp_path / "events.csv") == find(DATES)
+
+
+@pytest.mark.parametrize("mark", "/.-")
+@pytest.mark.parametrize("style", ["%y/%m/%d", "%d/%m/%y"])
+def test_a_short_year_is_read_where_the_column_shows_its_place(style, mark):
+    dates = pd.to_datetime(["2024-01-13", "1999-12-30"])
+    seconds, _ = dg._native.io.parse_times(dates.strftime(style.replace("/", mark)).tolist())
+    assert seconds.tolist() == [date.timestamp() for date in dates]
+
+
+def as_numbers(style, table=DATES):
+    return table.assign(time=table["time"].dt.strftime(style).astype(np.int64))
+
+
+@pytest.mark.parametrize(
+    ("style", "step"),
+    [("%Y%m%d%H", "h"), ("%Y%m%d%H%M", "min"), ("%Y%m%d%H%M%S", "s"), ("%Y%m%d%H%M%S000", "s")],
+)
+def test_dates_may_be_whole_numbers(style, step):
+    assert find(as_numbers(style)) == find(DATES.assign(time=DATES["time"].dt.floor(step)))
+
+
+@pytest.mark.parametrize(
+    ("table", "window", "message"),
+    [
+        (as_numbers("%Y%m%d%H", DATES[:9]), "1h", "read as dates.*may be Unix times"),
+        (as_numbers("%y%m%d%H%M"), "7D", "look like dates, but count as seconds"),
+        (as_numbers("%d%m%Y"), "7D", "look like dates, but count as seconds"),
+        (
+            pd.concat([as_numbers("%Y%m%d%H"), TABLE[:1].assign(time=2023022912)]),
+            "7D",
+            "2023022912 is none",
+        ),
+        (as_numbers("%Y%m%d"), 7, "look like dates.*give window a unit"),
+        (TABLE, 7, "only 7 seconds; write '7D' for days, or '7s'"),
+        (TABLE.assign(time=TABLE["time"] * 1000), 30, "only 0.03 seconds"),
+    ],
+)
+def test_numbers_that_may_be_misread_get_a_warning(table, window, message):
+    with pytest.warns(UserWarning, match=message):
+        find(table, window=window)
+
+
+def test_short_windows_and_late_unix_times_that_are_meant_get_no_warning():
+    an_hour = TABLE.assign(time=1_700_000_000 + TABLE["time"] % 3600)
+    late = TABLE.assign(time=TABLE["time"] - TABLE["time"].min() + 2024010100)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert find(an_hour, window=7) == find(an_hour, window="7s")
+        assert find(TABLE, window="7s").converged
+        assert members(find(late)[0]) == (RING.users, RING.items)
 
 
 def test_the_calendar_is_that_of_numpy():
@@ -214,8 +277,12 @@ def test_every_kind_of_file_gives_one_result(tmp_path):
         (["2024-01-31", "2023-02-29"], "'2023-02-29' is not a time"),
         (["2024-01-31", "2024-01-31 25:00"], "is not a time"),
         (["2024-01-31", "17"], "mix numbers and dates"),
-        (["13/01/2024", "01/13/2024"], "starts with the day and"),
+        (["13/01/2024", "01/13/2024"], "no one order.*'01/13/2024' and '13/01/2024'"),
         (["01/01/2024", "01/02/2024"], "'01/02/2024' may start with the day or with the month"),
+        (["24/01/13", "23/12/30"], "'24/01/13' may start with the day or with the year"),
+        (["24.01.13", "23.12.30"], "may start with the day or with the year.*to_datetime"),
+        (["24-01-13", "23-12-30"], "may start with the day or with the year"),
+        (["01/02/24", "01/01/23"], "may start with the day or with the year"),
     ],
 )
 def test_a_bad_time_is_named(times, message, tmp_path):
@@ -295,3 +362,26 @@ def test_a_group_keeps_its_id_when_a_stronger_one_appears():
     found = find(more.events, start=earlier)
     by_id = {group.id: members(group) for group in found}
     assert by_id == {0: (RING.users, RING.items), 1: (more.users, more.items)}
+
+
+def test_a_start_leaves_out_the_bursts_in_which_members_met_by_chance(monkeypatch):
+    ring = events.with_ring(TABLE, 1, shape=(60, 10), density=0.5, fresh=True)
+    earlier = find(ring.events)
+    pairs = np.reshape(sorted(ring.users)[:20], (10, 2))
+    met = [
+        (user, item, TABLE["time"].min() - 9 * WEEK)
+        for item, pair in zip(ring.items, pairs, strict=True)
+        for user in pair
+    ]
+    table = pd.concat([ring.events, pd.DataFrame(met, columns=["user", "item", "time"])])
+    starts = []
+    search = Options.search
+
+    def recorded(options, control, rows, sets):
+        starts.extend(sets)
+        return search(options, control, rows, sets)
+
+    monkeypatch.setattr(Options, "search", recorded)
+    found = find(table, start=earlier)
+    assert [len(start) for start in starts] == [group.size for group in earlier]
+    assert [members(group) for group in found] == [members(group) for group in earlier]

@@ -63,6 +63,8 @@ class LockstepGroup(Group):
 class LockstepGroups(Groups):
     """Lockstep groups, from the highest synchrony down. Its `summary` has their spans of time.
 
+    Groups that are there only to reach a ``count`` come after all that stand out.
+
     A target is in several groups if they act on it at different times.
 
     Examples:

@@ -13,7 +13,7 @@ from ..._native import lockstep as native
 from ..._native.control import Control
 from ..._runtime import limit_or_machine, running
 from ..._runtime.errors import MemoryLimitError
-from ..._runtime.results import Indices
+from ..._runtime.results import Floats, Indices
 from ..groups.earlier import Earlier, incidence
 from ..groups.search import Found, Options
 from .results import LockstepGroup, LockstepGroups
@@ -54,7 +54,7 @@ def lockstep_groups(
     Args:
         events: A table with a row for each event: a pandas, Polars or pyarrow frame, a list of
             rows, or the path of a file of text, Parquet or Excel. Weights are not read.
-        count: Return the first so many groups. If fewer stand out, the list is filled with groups
+        count: Return the first so many groups. If fewer stand out, they are followed by groups
             that chance could explain.
         time: The column of the times, by name or by number from 1. It holds numbers or dates.
         window: How close in time the events on one target must be: a text such as ``"7D"``,
@@ -78,8 +78,8 @@ def lockstep_groups(
         memory_limit: The most memory that the job may add, such as ``"2GiB"``.
 
     Returns:
-        The groups, from the highest synchrony down, each with its span of time. Sources are on
-        side 0 and targets on side 1.
+        The groups, from the highest synchrony down, each with its span of time. Those that stand
+        out come before any that `count` adds. Sources are on side 0 and targets on side 1.
 
     Raises:
         InputError: If an event lacks an end or a time, or a time cannot be read.
@@ -115,7 +115,7 @@ def lockstep_groups(
         line = Timeline.of(table.times, table.dated, length)
         earlier = None if start is None else Earlier.of(start, graph)
         try:
-            found, timings, converged = _search(control, table, line, earlier, options)
+            found, standing, timings, converged = _search(control, table, line, earlier, options)
         except MemoryLimitError:
             # Each step knows only its own need, and the limit that is named must do for all.
             each = AMPLE_BYTES + options.overlap * _OVERLAP_BYTES
@@ -124,7 +124,7 @@ def lockstep_groups(
 
     firsts, lasts, synchronies = np.reshape(timings, (-1, 3)).T
     spans = line.shown(np.concatenate([firsts, lasts]))
-    ranked = np.argsort(-synchronies, kind="stable").tolist()
+    ranked = np.lexsort((-synchronies, np.arange(len(found)) >= standing)).tolist()
     kept = [at for at in ranked if found[at].size >= options.min_size][: options.count]
     ids = list(range(len(kept)))
     next_id = None
@@ -148,8 +148,11 @@ def lockstep_groups(
 
 def _search(
     control: Control, table: Events, line: Timeline, earlier: Earlier | None, options: Options
-) -> tuple[list[Found], list[tuple[float, float, float]], bool]:
-    """The groups in the graph of `table`, the timing of each, and whether the search ended."""
+) -> tuple[list[Found], int, list[tuple[float, float, float]], bool]:
+    """The groups in the graph of `table`, the timing of each, and whether the search ended.
+
+    The second value is the number of groups, at the front of the list, that stand out.
+    """
     control.expect(4 * len(line.times))
     control = control.holding(table.graph._rows.heap_bytes + table.ends.nbytes + line.times.nbytes)
     ends = table.ends.ravel()
@@ -165,10 +168,26 @@ def _search(
 
     # The groups that stand out are ranked by time, so `count` must not cut them by score.
     found, converged = options._replace(count=None).search(control, rows, starts)
-    if options.count is not None and len(found) < options.count and converged:
-        found, converged = options.search(control, rows, starts)
+    standing = len(found)
+    if options.count is not None and standing < options.count and converged:
+        # This search may find the first groups in other forms, which are of no use.
+        wider = options._replace(count=options.count + standing)
+        more, converged = wider.search(control, rows, starts)
+        others = _others(found, more, rows.num_vertices, options.overlap)
+        found += others[: options.count - standing]
     timings = bursts.timings(control, [one.indices.tolist() for one in found])
-    return [_by_target(one, owners) for one in found], timings, converged
+    return [_by_target(one, owners) for one in found], standing, timings, converged
+
+
+def _others(found: list[Found], more: list[Found], num_vertices: int, overlap: bool) -> list[Found]:
+    """Those of `more` that can join `found`: the disjoint ones, or with `overlap` the new ones."""
+    if overlap:
+        known = {one.indices.tobytes() for one in found}
+        return [one for one in more if one.indices.tobytes() not in known]
+    taken = np.zeros(num_vertices, dtype=bool)
+    for one in found:
+        taken[one.indices] = True
+    return [one for one in more if not taken[one.indices].any()]
 
 
 def _by_target(found: Found, owners: Indices) -> Found:
@@ -186,7 +205,7 @@ def _by_target(found: Found, owners: Indices) -> Found:
 def _in_bursts(
     earlier: Earlier, table: Events, bursts: Graph, owners: Indices, overlap: bool
 ) -> list[Indices]:
-    """Each earlier group as its sources, and the bursts of its targets that hold two of those.
+    """Each earlier group as its sources, and the bursts of its targets in which they act together.
 
     Without `overlap`, a burst goes to the group whose sources are the most surprising in it.
     """
@@ -201,11 +220,27 @@ def _in_bursts(
     on_target = np.isin(shared.row.astype(np.int64) << 32 | owners[shared.col], members)
     kept = on_target & (shared.data >= 2)
     groups, vertices, links = (part[kept] for part in (shared.row, shared.col, shared.data))
+    due = (sets @ degrees)[groups] / bursts.num_edges * degrees[vertices]
+    kept = _belong(groups, owners[vertices], links, due)
+    groups, vertices, links, due = (part[kept] for part in (groups, vertices, links, due))
     if not overlap:
-        due = (sets @ degrees)[groups] / bursts.num_edges * degrees[vertices]
         best_first = np.lexsort((groups, -links * np.log(links / due)))
         chosen = best_first[np.unique(vertices[best_first], return_index=True)[1]]
         groups, vertices = groups[chosen], vertices[chosen]
     ends = np.cumsum(np.bincount(groups, minlength=len(sources)))
     taken = np.split(vertices[np.lexsort((vertices, groups))], ends[:-1])
     return [np.concatenate(pair) for pair in zip(sources, taken, strict=True)]
+
+
+def _belong(groups: Indices, targets: Indices, links: Indices, due: Floats) -> Indices:
+    """Which pairs of a group and a burst are likely to have been members.
+
+    A result names only targets, and two members of a large group meet in many bursts by chance.
+    Each target keeps the burst with most `links`. Another stays if its links are likelier with the
+    group's usual number than with only the number that is `due` by chance.
+    """
+    fullest_first = np.lexsort((due, -links))
+    keys = groups.astype(np.int64) << 32 | targets
+    best = fullest_first[np.unique(keys[fullest_first], return_index=True)[1]]
+    usual = np.bincount(groups[best], links[best])[groups] / np.bincount(groups[best])[groups]
+    return np.union1d(best, np.flatnonzero(links * np.log1p(usual / due) > usual))

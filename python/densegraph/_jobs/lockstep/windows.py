@@ -9,6 +9,7 @@ import numpy as np
 from ..._runtime import checks
 from ..._runtime.errors import InputError, warn
 from ..._runtime.results import Floats
+from . import calendar
 
 _DAY = 86_400
 _UNITS = {
@@ -25,6 +26,10 @@ _LENGTH = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\s*
 #: Seconds since 1970 are taken to lie in this range, which is from 1973 to 2286. It is under a
 #: thousandfold wide, so that it tells seconds from their thousandths, millionths and billionths.
 _RECENT = (1e8, 1e10)
+#: A plain window under this may be meant as days. It is doubted if the whole table has fewer than
+#: `_FEW_EVENTS` in an average window, so that hardly any can meet on one target. Not tuned.
+_DAYS_AT_MOST = 1000
+_FEW_EVENTS = 10
 
 
 class Window(NamedTuple):
@@ -68,18 +73,19 @@ class Timeline(NamedTuple):
 
     @classmethod
     def of(cls, times: Floats, dated: bool, window: Window) -> Self:
-        """Under a window with a unit, numbers are days such as 20240131, or else Unix times."""
+        """Under a window with a unit, numbers are dates such as 20240131, or else Unix times."""
         if dated and not window.has_unit:
             example = f"'{window.length:g}D' or '{window.length:g}h'"
             raise InputError(f"the times are dates, so window needs a unit, as in {example}")
         length = window.length
         counts_seconds = window.has_unit and not dated and len(times) > 0
-        if counts_seconds and (days := _calendar_days(times)) is not None:
-            return cls.of(days * _DAY, True, window)
         if counts_seconds:
-            middle = np.median(times)
-            units = (unit for unit in (1e3, 1e6, 1e9) if _RECENT[0] <= middle / unit < _RECENT[1])
-            length *= next(units, 1)
+            unit = _unix_unit(times)
+            if (seconds := calendar.seconds(times, unit is not None)) is not None:
+                return cls.of(seconds, True, window)
+            length *= unit or 1
+        elif not dated and len(times) > 1:
+            _doubt_plain(times, length)
         if len(times) > 1 and times.max() <= times.min() + length:
             advice = "; numbers count as seconds unless window is a plain number" * counts_seconds
             warn(f"all events fall within one window, so their times tell nothing{advice}")
@@ -95,13 +101,26 @@ class Timeline(NamedTuple):
         return list(np.round(times * 1e6).astype(np.int64).astype("datetime64[us]"))
 
 
-def _calendar_days(times: Floats) -> Floats | None:
-    """The days since 1970, if every time is a date of recent centuries written as 20240131."""
-    if times.min() < 1900_01_01 or times.max() > 2099_12_31 or (times % 1).any():
-        return None
-    years, rest = np.divmod(times.astype(np.int64), 10_000)
-    months, days = np.divmod(rest, 100)
-    month = (12 * (years - 1970) + months - 1).astype("datetime64[M]")
-    dates = month.astype("datetime64[D]") + (days - 1)
-    valid = (months >= 1) & (months <= 12) & (dates.astype(month.dtype) == month)
-    return dates.astype(np.int64).astype(np.float64) if valid.all() else None
+def _unix_unit(times: Floats) -> float | None:
+    """How many of the times' units make a second, if they are of the size of Unix times."""
+    middle = np.median(times)
+    units = (unit for unit in (1, 1e3, 1e6, 1e9) if _RECENT[0] <= middle / unit < _RECENT[1])
+    return next(units, None)
+
+
+def _doubt_plain(times: Floats, length: float) -> None:
+    """Warn if a window without a unit is unlikely to mean what it says for these times."""
+    if calendar.holds_dates(times):
+        warn(
+            f"times such as {times[0]:.0f} look like dates, but under a plain window they are "
+            "numbers, which jump at the end of each day or month; give window a unit, as in '7D'"
+        )
+    elif length < _DAYS_AT_MOST and (unit := _unix_unit(times)) is not None:
+        span = np.ptp(times)
+        if span / unit > length * _DAY and len(times) * length < _FEW_EVENTS * span:
+            meant = f"{length / unit:g}"
+            warn(
+                f"the times look like Unix times over {span / unit / _DAY:,.0f} days, so "
+                f"window={length:g} is only {meant} seconds; write '{length:g}D' for days, or "
+                f"'{meant}s' to confirm it"
+            )

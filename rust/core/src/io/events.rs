@@ -16,7 +16,7 @@ use super::types::{Batch, Names, Options, Vertices};
 use crate::{Control, Error, Result};
 
 /// The most that an event takes while it is read, with the room that growing vectors keep.
-const BYTES_PER_EVENT: u64 = 56;
+const BYTES_PER_EVENT: u64 = 72;
 
 pub struct EventTable {
     /// The names of the sources, and those of the targets.

@@ -1,7 +1,7 @@
 //! A column of times as files write them: numbers, or dates with or without a time of day.
 //!
-//! A date becomes seconds since 1970 in UTC. Whether `01/02/2024` starts with the month or the day
-//! shows only in the whole column, so both readings are kept until its end.
+//! A date becomes seconds since 1970 in UTC. Whether `01/02/24` starts with the month, the day or
+//! the year shows only in the whole column, so all three readings are kept until its end.
 
 use super::lines::{Parsed, shown};
 use super::numbers::{Decimal, is_missing};
@@ -10,17 +10,22 @@ const MONTHS: &str =
     "january february march april may june july august september october november december";
 const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
 
+/// What a date starts with in each reading.
+const FIRST: [&str; 3] = ["month", "day", "year"];
+/// The pairs of readings.
+const PAIRS: [[usize; 2]; 3] = [[1, 2], [0, 2], [1, 0]];
+
 /// The times of a column, or of a piece of one.
 #[derive(Default)]
 pub struct Times {
-    /// Each time if months come first, and if days do. NaN where there is no such date.
-    readings: Vec<[f64; 2]>,
+    /// Each time in each reading. NaN where there is no such date.
+    readings: Vec<[f64; 3]>,
     /// The first cell that is a number, and the first that is a date.
     kinds: [Option<String>; 2],
     /// The first cell that each reading cannot take.
-    misfits: [Option<String>; 2],
-    /// The first cell whose two readings differ.
-    doubtful: Option<String>,
+    misfits: [Option<String>; 3],
+    /// The first cell on which each of `PAIRS` differs.
+    doubtful: [Option<String>; 3],
 }
 
 impl Times {
@@ -38,7 +43,7 @@ impl Times {
             return Err("an event has no time; mend or remove its row".into());
         }
         let number = decimal.parse(cell).filter(|number| number.is_finite());
-        let readings = number.map(|number| [number; 2]).or_else(|| moment(cell));
+        let readings = number.map(|number| [number; 3]).or_else(|| moment(cell));
         let readings = readings.ok_or_else(|| {
             format!(
                 "{} is not a time; write a number, or a date such as 2024-01-31 or \
@@ -53,8 +58,10 @@ impl Times {
                 note(misfit);
             }
         }
-        if readings[0] != readings[1] {
-            note(&mut self.doubtful);
+        for (doubtful, [one, other]) in self.doubtful.iter_mut().zip(PAIRS) {
+            if readings[one] != readings[other] {
+                note(doubtful);
+            }
         }
         self.readings.push(readings);
         self.check()
@@ -63,8 +70,8 @@ impl Times {
     /// Adds the piece that follows this one in the column.
     pub(in crate::io) fn append(&mut self, next: Self) -> Parsed<()> {
         self.readings.extend(next.readings);
-        let own = self.kinds.iter_mut().chain(&mut self.misfits).chain([&mut self.doubtful]);
-        let later = next.kinds.into_iter().chain(next.misfits).chain([next.doubtful]);
+        let own = self.kinds.iter_mut().chain(&mut self.misfits).chain(&mut self.doubtful);
+        let later = next.kinds.into_iter().chain(next.misfits).chain(next.doubtful);
         own.zip(later).for_each(|(own, later)| *own = own.take().or(later));
         self.check()
     }
@@ -74,29 +81,40 @@ impl Times {
             ([Some(number), Some(date)], _) => Err(format!(
                 "the times mix numbers and dates, such as {number} and {date}; use one kind"
             )),
-            (_, [Some(day_first), Some(month_first)]) => Err(format!(
-                "{day_first} starts with the day and {month_first} with the month; write all dates \
-                 in one way, such as 2024-01-31"
-            )),
+            (_, [Some(first), Some(second), Some(third)]) => {
+                let mut cells = vec![&first[..], second, third];
+                cells.sort_unstable();
+                cells.dedup();
+                Err(format!(
+                    "no one order of day, month and year fits {}; write all dates in one way, \
+                     such as 2024-01-31",
+                    cells.join(" and ")
+                ))
+            }
             _ => Ok(()),
         }
     }
 
     /// The times, and whether they are dates.
     pub(in crate::io) fn finish(self) -> Parsed<(Vec<f64>, bool)> {
-        if let ([None, None], Some(cell)) = (&self.misfits, &self.doubtful) {
-            return Err(format!(
-                "{cell} may start with the day or with the month, and no other date shows which; \
-                 write the dates as 2024-01-31"
-            ));
+        let fits = |&reading: &usize| self.misfits[reading].is_none();
+        for (doubtful, pair) in self.doubtful.iter().zip(PAIRS) {
+            if let Some(cell) = doubtful.as_ref().filter(|_| pair.iter().all(fits)) {
+                let [one, other] = pair.map(|reading| FIRST[reading]);
+                return Err(format!(
+                    "{cell} may start with the {one} or with the {other}, and no other date shows \
+                     which; write the dates as 2024-01-31, or convert them first, as with \
+                     pandas.to_datetime(column, format=...)"
+                ));
+            }
         }
-        let reading = usize::from(self.misfits[0].is_some());
-        Ok((self.readings.iter().map(|both| both[reading]).collect(), self.kinds[1].is_some()))
+        let reading = (0..FIRST.len()).find(fits).unwrap_or(0);
+        Ok((self.readings.iter().map(|all| all[reading]).collect(), self.kinds[1].is_some()))
     }
 }
 
-/// Both readings of a date with an optional time of day. `None` if neither is valid.
-fn moment(cell: &[u8]) -> Option<[f64; 2]> {
+/// The readings of a date with an optional time of day. `None` if none is valid.
+fn moment(cell: &[u8]) -> Option<[f64; 3]> {
     let text = str::from_utf8(cell).ok()?.to_ascii_lowercase();
     let (date, seconds) = match text.split_once(':') {
         Some((front, _)) => {
@@ -109,19 +127,19 @@ fn moment(cell: &[u8]) -> Option<[f64; 2]> {
     Some(days.map(|day| day.map_or(f64::NAN, |day| day as f64 * 86_400.0 + seconds)))
 }
 
-/// The days since 1970 if months come first, and if days do.
-fn days(date: &str) -> Option<[Option<i64>; 2]> {
+/// The days since 1970 in each reading. A date that shows its order is the same in all.
+fn days(date: &str) -> Option<[Option<i64>; 3]> {
     let is_filler = |part: &&str| ["", "at"].contains(part) || place_in(WEEKDAYS, part).is_some();
     let parts = date.split([' ', ',', '-', '/', '.', '\u{a0}']).filter(|part| !is_filler(part));
     let [a, b, c] = parts.collect::<Vec<_>>().try_into().ok()?;
     let is_named = |part| place_in(MONTHS, part).is_some();
     Some(match () {
-        () if a.len() == 4 && !is_named(a) => [day_number(a, b, c); 2],
-        () if is_named(a) => [day_number(c, a, b); 2],
-        () if is_named(b) || date.contains('.') => [day_number(c, b, a); 2],
-        // `24-01-31` may as well start with the year.
-        () if c.len() == 2 && date.contains('-') => return None,
-        () => [day_number(c, a, b), day_number(c, b, a)],
+        () if a.len() == 4 && !is_named(a) => [day_number(a, b, c); 3],
+        () if is_named(a) => [day_number(c, a, b); 3],
+        () if is_named(b) => [day_number(c, b, a); 3],
+        // Those who write dots do not put the month first.
+        () if date.contains('.') => [day_number(c, b, a), day_number(c, b, a), day_number(a, b, c)],
+        () => [day_number(c, a, b), day_number(c, b, a), day_number(a, b, c)],
     })
 }
 
