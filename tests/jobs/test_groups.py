@@ -69,7 +69,6 @@ def test_noise_has_no_groups(seed):
         plain * symmetric(rng.lognormal(size=plain.shape)),
         planted(seed, [], 0, degree=30, skew=1.1)[0],
         planted(seed, [], 0, n=100, degree=50, skew=0)[0],
-        symmetric(rng.random((80, 80))),
         dg.Graph(market(seed, ring=False)[0], bipartite=True),
         dg.Graph(rng.random(hubs.shape) < hubs * 10_000 / hubs.sum(), bipartite=True),
         nx.barabasi_albert_graph(500, 4, seed),
@@ -77,6 +76,10 @@ def test_noise_has_no_groups(seed):
     ):
         assert len(dg.dense_groups(noise)) == 0
         assert len(dg.dense_groups(noise, count=2)) == 2
+    full = symmetric(rng.random((80, 80)))
+    assert len(dg.dense_groups(full)) == 0
+    with pytest.warns(UserWarning, match="matrix of similarities"):
+        assert len(dg.dense_groups(full, count=2)) == 2
 
 
 def test_the_score_bounds_how_often_chance_gives_a_group():
@@ -104,8 +107,9 @@ def test_weights_alone_can_make_a_group_and_only_their_order_counts():
     matrix = symmetric(np.random.default_rng(0).random((120, 120)))
     matrix[:15, :15] = symmetric(np.random.default_rng(1).uniform(0.8, 1, (15, 15)))
     for weights in (matrix, matrix**9 * 1e-30):
-        assert [list(group) for group in dg.dense_groups(weights)] == [list(range(15))]
-        assert list(dg.dense_groups(weights, containing=[3])[0]) == list(range(15))
+        with pytest.warns(UserWarning, match="matrix of similarities"):
+            assert [list(group) for group in dg.dense_groups(weights)] == [list(range(15))]
+            assert list(dg.dense_groups(weights, containing=[3])[0]) == list(range(15))
 
 
 @pytest.mark.parametrize("min_density", [None, 0.8, 1])

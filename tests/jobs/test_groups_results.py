@@ -135,21 +135,37 @@ def test_groups_from_an_older_pickle_have_ids_and_serve_as_a_start():
         old.to_frame(explain=True)
 
 
-@pytest.mark.parametrize("positive", [np.abs, lambda matrix: matrix.clip(0)])
-def test_correlations_get_a_warning(positive):
-    matrix = np.corrcoef(np.random.default_rng(0).normal(size=(150, 8)))
+NOISE = np.random.default_rng(0).normal(size=(150, 8))
+CORRELATIONS = np.triu(np.corrcoef(NOISE), 1) + np.triu(np.corrcoef(NOISE), 1).T
+
+
+@pytest.mark.parametrize(
+    "similarities",
+    [
+        abs(CORRELATIONS),
+        CORRELATIONS.clip(0),
+        100 * CORRELATIONS.clip(0),
+        np.arctanh(CORRELATIONS.clip(0)),
+        (NOISE @ NOISE.T).clip(0) * (1 - np.eye(150)),
+        dg.Graph(abs(CORRELATIONS[:70, 70:]), bipartite=True),
+        dg.Graph(CORRELATIONS[:70, 70:].clip(0), bipartite=True),
+    ],
+)
+def test_correlations_get_a_warning(similarities):
     with pytest.warns(UserWarning, match="matrix of similarities"):
-        assert dg.dense_groups(positive(matrix + matrix.T) / 2, 1)
+        assert dg.dense_groups(similarities, 1)
 
 
 def test_ordinary_graphs_get_no_warning():
     rng = np.random.default_rng(0)
     contacts = np.triu(rng.poisson(0.7, (80, 80)), 1)
+    counts = np.triu(rng.poisson(5, (40, 40)), 1)
     graphs = [nx.karate_club_graph(), nx.les_miserables_graph(), contacts + contacts.T]
     graphs += [
         np.ones((40, 40)),
         np.full((4, 4), 0.5),
-        dg.Graph(rng.random((30, 30)), bipartite=True),
+        counts + counts.T,
+        dg.Graph(rng.poisson(5, (30, 30)), bipartite=True),
     ]
     with warnings.catch_warnings():
         warnings.simplefilter("error")

@@ -69,7 +69,8 @@ def groups(
     """Find the dense groups that stand out, best first.
 
     A group has far more edges than its members' degrees would give by chance. With a score of s,
-    chance is expected to give at most 10^-s groups like it.
+    chance is expected to give at most 10^-s groups like it. The column chance is the share of
+    false groups to expect if you keep a group and all that score higher.
 
     With --time, each row is an event between a source and a target, and a group's sources act on
     each of its targets within one --window.

@@ -43,7 +43,9 @@ class Group(Members):
         converged: False if the time limit cut short the search that found the group.
         id: Its place in the list, unless the search had a ``start``. A group that lasts then keeps
             the id that it had, and a new one gets an id that was never used.
-        chance: An estimate of the probability that the group is chance, from 0 to 1.
+        chance: The share of false groups to expect if you keep this group and all that score
+            higher, from 0 to 1. It describes that list, and is not this group's own probability of
+            being false, which is higher near the list's end.
         links: For each member, its edges inside the group.
         degrees: For each member, all its edges.
         log_odds: For each member, the natural log of the odds that it belongs to the group.

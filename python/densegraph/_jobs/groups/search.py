@@ -9,7 +9,6 @@ from ..._graph import Graph, undirected
 from ..._graph.lookup import positions_of, unless_empty
 from ..._native import graph as native_graph
 from ..._native import groups as native
-from ..._native import io
 from ..._native.control import Control
 from ..._runtime import checks, limit_or_machine, running, shared_seed
 from ..._runtime.errors import InputError, warn
@@ -24,12 +23,14 @@ _MIN_DENSITY = 0.05
 #: half of the accounts in real reviews are in a group.
 _MIN_DENSITY_ACROSS = 0.02
 
-#: A weighted graph is taken for a matrix of similarities if it has this many vertices, and this
-#: share of its pairs are edges. Smaller ones are as often examples that were typed in. Not tuned.
+#: A graph is taken for a matrix of similarities if its weights are not counts, it has this many
+#: vertices (or half as many on each of two sides), and this share of its pairs are edges. Smaller
+#: ones are as often examples that were typed in. Not tuned.
 _FULL = (12, 0.9)
-#: The same if no weight is above 1, as for correlations without the negative ones, which are half
-#: of them. Networks of contacts can be as full, but their weights are counts. Not tuned.
+#: The same for correlations without the negative ones, which are half of them. Not tuned.
 _CLIPPED = (50, 0.4)
+#: The number of vertices of each side whose weights are looked at.
+_SAMPLE = 64
 
 
 class Found(NamedTuple):
@@ -157,7 +158,8 @@ def dense_groups(
             two-sided graph, give a mapping from names to sides, such as ``{17: 0}``.
         overlap: Also give nested and overlapping groups, down to 3 members, for which the weights'
             values count. The list holds all the default's groups. It is longer and less strict, and
-            a member may have one edge in its group, so cut it by each group's ``chance``.
+            a member may have one edge in its group, so cut it by ``chance``: of the groups with a
+            ``chance`` under 0.1, about a tenth at most are expected to be false.
         start: Go on from earlier groups, which are found by name: a result, its frame, the file
             that the command wrote, or a list of collections of names. The answer then changes
             little if the graph did, and a group that lasts keeps its ``id``.
@@ -228,14 +230,20 @@ def dense_groups(
 
 
 def _holds_similarities(graph: Graph, control: Control) -> bool:
-    """Whether the graph has a weight for so many pairs that those were computed, not observed."""
+    """Whether the graph has a weight for so many pairs that those were computed, not observed.
+
+    Tables of contacts can be as full, but their weights are whole numbers.
+    """
     n = graph.num_vertices
-    if not graph.weighted or graph._rows.first_side is not None:
+    first = graph._rows.first_side
+    pairs = n * (n - 1) / 2 if first is None else first * (n - first)
+    width = n if first is None else 2 * min(first, n - first)
+    full = any(
+        width >= size and graph.num_edges >= share * pairs for size, share in (_FULL, _CLIPPED)
+    )
+    if not (graph.weighted and full):
         return False
-    share = 2 * graph.num_edges / (n * (n - 1))
-    if n >= _FULL[0] and share >= _FULL[1]:
-        return True
-    if n < _CLIPPED[0] or share < _CLIPPED[1]:
-        return False
-    _, (_, heaviest) = io.degrees(control, graph._rows)
-    return heaviest <= 1 + 1e-9
+    sides = [(0, n)] if first is None else [(0, first), (first, n)]
+    spread = [np.linspace(*side, _SAMPLE, endpoint=False, dtype=np.uint32) for side in sides]
+    weights = graph._rows.induced(control, np.unique(spread)).arrays(control)[2]
+    return weights is not None and bool((weights % 1).any() and np.ptp(weights) > 0)
