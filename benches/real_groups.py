@@ -18,10 +18,11 @@ from .support import cliques, families, truth
 from .support.planted import Ids
 
 RELEASE = "dense_groups of de6799e"
+SEEDS = range(3)
 
 
-def _sets(graph: dg.Graph, overlap: bool = False) -> list[Ids]:
-    return [group.indices for group in find(graph, overlap=overlap)]
+def _sets(graph: dg.Graph, overlap: bool = False, seed: int = 0) -> list[Ids]:
+    return [group.indices for group in find(graph, overlap=overlap, seed=seed)]
 
 
 def _potts(graph: dg.Graph, resolution: float) -> list[Ids]:
@@ -41,6 +42,7 @@ def _name(name: str) -> str:
 def proteins(full: bool) -> None:
     """Curated complexes: the composite score, F, and the number of sets."""
     rows = []
+    means = []
     for name in truth.PROTEINS:
         ((graph, known),) = truth.family(name)
         overlapping = find(graph, overlap=True)
@@ -56,9 +58,13 @@ def proteins(full: bool) -> None:
         for row in map(recorded.__getitem__, ("ClusterONE 1.0", "MCL at inflation 3", RELEASE)):
             cells.append(f"{row['score']}, {row['F']}, {int(row['sets']):,}")
         rows.append([_name(name), *cells])
+        matches = [truth.match(known, _sets(graph, seed=seed)) for seed in SEEDS]
+        means.append([_name(name), *(f"{mean:.3f}" for mean in np.mean(matches, axis=0))])
     columns = ["network", "`overlap=True`", "cut at a chance of 0.1", "default", "Potts at 0.2"]
     columns += ["ClusterONE", "MCL", "the default of de6799e"]
     table("Protein complexes: composite, F, sets (* chosen on)", columns, rows)
+    columns = ["network", "composite", "F", "precision"]
+    table(f"The default, mean of {len(SEEDS)} seeds", columns, means)
 
 
 @section
@@ -67,15 +73,19 @@ def circles(full: bool) -> None:
     rows = []
     for name in truth.SOCIAL:
         runs = []
+        seeded = []
         for graph, known in truth.family(name):
             overlapping = _sets(graph, overlap=True)
             tight = _potts(graph, 0.3)
             lists = overlapping, overlapping[: len(tight)], _sets(graph), _potts(graph, 0.1), tight
             runs.append([(truth.best_f1(known, sets).mean(), len(sets)) for sets in lists])
+            seeded += [truth.best_f1(known, _sets(graph, seed=seed)).mean() for seed in SEEDS]
         cells = [f"{f1:.3f}, {count:,.0f}" for f1, count in np.mean(runs, axis=0)]
+        cells.append(f"{np.mean(seeded):.3f}")
         rows.append([_name(name), *cells, truth.recorded(name).get(RELEASE, {}).get("score")])
     columns = ["graphs", "`overlap=True`", "cut to the length of Potts at 0.3", "default"]
-    columns += ["Potts at 0.1", "Potts at 0.3", "the default of de6799e"]
+    columns += ["Potts at 0.1", "Potts at 0.3", f"default, mean of {len(SEEDS)} seeds"]
+    columns += ["the default of de6799e"]
     table("Social groups: mean best F1, sets (* chosen on)", columns, rows)
 
 
@@ -148,18 +158,45 @@ def days(full: bool) -> None:
     for time in np.quantile(times, [0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99]):
         before = until(time)
         after = until(time + truth.DAY)
-        earlier = find(before)
-        resumed = find(after, start=earlier)
-        old = flagged(earlier)
-        changes = [len(old ^ flagged(found)) / len(old) for found in (resumed, find(after))]
-        kept = np.isin([group.id for group in earlier], [group.id for group in resumed]).mean()
+        runs = []
+        for seed in SEEDS:
+            earlier = find(before, seed=seed)
+            resumed = find(after, start=earlier, seed=seed)
+            old = flagged(earlier)
+            later = resumed, find(after, seed=seed)
+            changed, without = (len(old ^ flagged(found)) / len(old) for found in later)
+            kept = np.isin([group.id for group in earlier], [group.id for group in resumed]).mean()
+            runs.append([changed, kept, without])
+        cells = [f"{min(shares):.1%} to {max(shares):.1%}" for shares in np.transpose(runs)]
         counts = f"{before.num_edges:,}", after.num_edges - before.num_edges, f"{len(old):,}"
-        rows.append([*counts, f"{changes[0]:.1%}", f"{kept:.1%}", f"{changes[1]:.1%}"])
+        rows.append([*counts, *cells])
     columns = ["reviews", "new", "flagged accounts", "changed", "ids kept", "changed without"]
-    table("One more day, with `start=`", columns, rows)
+    table(f"One more day, with `start=`, on {len(SEEDS)} seeds", columns, rows)
     everything = until(times.max())
     scores = [find(everything, seed=seed)[0].score for seed in range(10)]
     table("The top score on 10 seeds", ["lowest", "highest"], [[min(scores), max(scores)]])
+    chained = None
+    for time in np.quantile(times, np.linspace(0.5, 1, 21)):
+        chained = find(until(time), start=chained)
+    ends = {"the last of a chain of 20 starts": chained, "a fresh search": find(everything)}
+    rows = [[name, len(end), len(flagged(end)), end[0].score] for name, end in ends.items() if end]
+    table("From half of the reviews to all", ["result", "groups", "accounts", "top score"], rows)
+
+
+@section
+def hurried(full: bool) -> None:
+    """What a time limit leaves on two sides, where the communities take most of the time."""
+    rng = np.random.default_rng(FIRST_SEED)
+    shape = (150_000, 30_000)
+    noise = rng.integers(shape, size=(1_200_000, 2))
+    graph = truth.two_sided(*np.r_[noise, np.argwhere(rng.random((300, 100)) < 0.5)].T, shape)
+    ring = [np.r_[:300, shape[0] : shape[0] + 100]]
+    rows = []
+    for limit, start in ((0.3, None), (0.02, find(graph))):
+        found = find(graph, time_limit=limit, start=start)
+        f1 = truth.best_f1(ring, [group.indices for group in found])[0]
+        rows.append([limit, start is not None, found.converged, f1])
+    table("A ring under a time limit", ["limit, s", "with `start=`", "converged", "F1"], rows)
 
 
 @section

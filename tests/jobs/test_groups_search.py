@@ -6,6 +6,7 @@ import pytest
 import scipy.sparse as sp
 
 import densegraph as dg
+from benches.group_stages import search
 from benches.support import families, planted, truth
 
 
@@ -87,8 +88,49 @@ def test_chance_tells_noise_from_groups():
 @pytest.mark.parametrize(
     "graph", [nx.empty_graph(0), nx.empty_graph(5), nx.star_graph(300), nx.path_graph(300)]
 )
-def test_overlap_is_sure_of_nothing_in_a_forest(graph):
-    assert all(group.chance > 0.1 for group in dg.dense_groups(graph, overlap=True))
+def test_overlap_lists_nothing_in_a_forest(graph):
+    assert len(dg.dense_groups(graph, overlap=True)) == 0
+
+
+def test_noise_beside_a_large_group_keeps_a_high_chance():
+    noise = families.random(2000, 0, 6)
+    matrix = sp.block_diag([sp.csr_array((300, 300)), noise], format="csr")
+    found = dg.dense_groups(with_blocks(sp.csr_array(matrix), [(range(300), 0.8)]), overlap=True)
+    chances = [group.chance for group in found if group.indices.min() >= 300]
+    assert found[0].size == 300 and chances and min(chances) > 0.01
+
+
+def test_a_wide_ring_is_found_above_the_default_density():
+    for seed in range(3):
+        graph, ring = market(seed, 0.06)
+        assert planted.f1(dg.dense_groups(graph, min_density=0.05)[0].indices, ring) > 0.9
+
+
+def test_the_best_group_of_real_reviews_is_found_on_every_seed_at_a_stricter_density(shared):
+    accounts, items, _ = truth.reviews().T
+    graph = truth.two_sided(accounts, items, (accounts.max() + 1, items.max() + 1))
+    scores = [dg.dense_groups(graph, min_density=0.05, seed=seed)[0].score for seed in range(5)]
+    assert min(scores) > 0.85 * max(scores)
+
+
+@pytest.mark.parametrize("weights", [False, True])
+def test_a_start_from_the_same_graph_changes_nothing(weights):
+    friends = sp.csr_array(nx.to_scipy_sparse_array(nx.random_geometric_graph(1500, 0.06, seed=0)))
+    if weights:
+        upper = sp.triu(friends, format="csr").astype(float)
+        upper.data = np.random.default_rng(0).random(upper.nnz) + 0.1
+        friends = upper + upper.T
+    earlier = dg.dense_groups(friends)
+    again = dg.dense_groups(friends, start=earlier)
+    assert len(earlier) > 10
+    assert {g.id: tuple(g) for g in again} == {g.id: tuple(g) for g in earlier}
+
+
+def test_a_start_does_not_hold_back_a_group_that_has_grown_or_is_new():
+    graph, ring = market(0, 0.06)
+    half = np.r_[ring[:75], ring[150:225]]
+    for start in (half, np.arange(10)):
+        assert planted.f1(search(graph, start=[start])[0], ring) > 0.9
 
 
 def test_earlier_groups_last_only_where_the_graph_bears_them_out():

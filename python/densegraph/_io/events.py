@@ -22,7 +22,7 @@ from .workbook import as_text
 #: The memory for each event while a frame is taken in.
 _INTAKE_BYTES = 64
 #: Enough for each event through a whole search, even if each has its own source and its own burst.
-AMPLE_BYTES = 480
+AMPLE_BYTES = 640
 
 _EPOCH = np.datetime64(0, "s")
 _SECOND = np.timedelta64(1, "s")

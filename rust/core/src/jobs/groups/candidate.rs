@@ -68,18 +68,45 @@ impl Candidate {
     }
 }
 
-/// Judges each group of a layer with so many `arcs` against the edges that better groups have left.
-pub fn allow_for_crowding(arcs: f64, strong: &mut [Candidate], weak: &mut [Candidate]) {
-    strong.sort_by(|a, b| b.score.total_cmp(&a.score));
-    let crowding = |left: f64| (arcs / (CROWDING * left.max(1.0))).max(1.0);
-    let mut left = arcs;
-    for group in strong {
-        group.allow_for(crowding(left));
-        // A group's inner edges no longer count as left, except for those that chance would have
-        // put there. Their number is estimated from the edges that leave the group.
-        let inner = 2.0 * group.edges;
-        let leaving = group.volume - inner;
-        left -= (inner - leaving * leaving / (left - inner).max(1.0)).max(0.0);
+/// How much denser than its degrees say a layer is, once its better groups are taken out.
+pub struct Crowding {
+    /// From the best group down: its score, and the factor for the sets that score less.
+    steps: Vec<(f64, f64)>,
+}
+
+impl Crowding {
+    /// Judges each of the disjoint `groups` against the edges that better ones have left.
+    pub fn among(layer: &Layer, groups: &mut [Candidate]) -> Self {
+        let mut steps = Vec::new();
+        if !layer.parameters.crowding {
+            return Self { steps };
+        }
+        groups.sort_by(|a, b| b.score.total_cmp(&a.score));
+        let factor = |left: f64| (layer.arcs / (CROWDING * left.max(1.0))).max(1.0);
+        let mut left = layer.arcs;
+        for group in groups {
+            let score = group.score;
+            group.allow_for(factor(left));
+            // A group's inner edges no longer count as left, except for those that chance would
+            // have put there. Their number is estimated from the edges that leave the group.
+            let inner = 2.0 * group.edges;
+            let leaving = group.volume - inner;
+            left -= (inner - leaving * leaving / (left - inner).max(1.0)).max(0.0);
+            steps.push((score, factor(left)));
+        }
+        Self { steps }
     }
-    weak.iter_mut().for_each(|group| group.allow_for(crowding(left)));
+
+    /// Judges any other set of the layer in the same way.
+    pub fn judge(&self, mut set: Candidate) -> Candidate {
+        let better = self.steps.partition_point(|step| step.0 > set.score);
+        set.allow_for(self.steps[..better].last().map_or(1.0, |step| step.1));
+        set
+    }
+
+    /// Judges a set against the edges that all the groups have left.
+    pub fn judge_last(&self, mut set: Candidate) -> Candidate {
+        set.allow_for(self.steps.last().map_or(1.0, |step| step.1));
+        set
+    }
 }

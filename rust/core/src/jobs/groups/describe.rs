@@ -59,9 +59,11 @@ pub fn describe(
     })
 }
 
-/// Sorts `groups` from the best down, and estimates for each how likely it is to be chance: the
-/// sets that chance gives with its score, over the groups that reach that score. A group takes the
-/// lowest such share among those below it, as in Storey, "A direct approach to false discovery rates".
+/// Sorts `groups` from the best down, and gives each its `chance`: the expected share of false groups
+/// in the list if it is cut after that group. That is not the group's own probability of being false,
+/// which is higher. It is the sets that chance gives with its score, over the groups that reach that
+/// score. A group takes the lowest such share among those below it, as in Storey, "A direct approach
+/// to false discovery rates".
 pub fn rank(groups: &mut [Group]) {
     groups.sort_by(|a, b| b.score.total_cmp(&a.score).then(b.weight.total_cmp(&a.weight)));
     let mut least: f64 = 1.0;

@@ -2,10 +2,11 @@
 //!
 //! The search is one pipeline, which runs once for each `layer` of a weighted graph.
 //!
-//! 1. `starts` proposes rough sets: earlier groups, sets that `grow` from seeds, communities for wide
-//!    groups, and the surroundings of edges for tight ones.
+//! 1. `starts` proposes rough sets: sets that `grow` from seeds, communities for wide groups, and the
+//!    surroundings of edges for tight ones.
 //! 2. Each must `settle`: vertices join or leave by their odds of belonging.
 //! 3. `chance` gives it a score, and `holdings` says when it takes members from the groups so far.
+//!    The groups then challenge those of an earlier result, if there is one.
 //! 4. `select` accepts disjoint groups from all layers. If groups may `overlap`, it adds those that
 //!    lost their members, and the sets of a ladder of partitions.
 //!
@@ -33,7 +34,7 @@ mod starts;
 mod tests;
 mod tuning;
 
-use candidate::Candidate;
+use candidate::{Candidate, Crowding};
 use crew::Crew;
 use describe::describe;
 use holdings::Holdings;
@@ -42,7 +43,7 @@ use overlap::Pool;
 pub use parameters::Parameters;
 use starts::ladder::Affinities;
 use starts::{LEIDEN_BYTES, earlier, seeds, tight, wide};
-use tuning::{ALLOWANCE, LATER_ALLOWANCE, NEWCOMER, OVERLAP_BUDGET, THIN, tight_budget};
+use tuning::{ALLOWANCE, OVERLAP_BUDGET, THIN, tight_budget};
 
 use crate::toolkit::Slots;
 use crate::{Control, Error, Graph, Result};
@@ -95,7 +96,7 @@ pub struct Group {
     pub expected: f64,
     /// Chance is expected to give at most 10^-score groups like it.
     pub score: f64,
-    /// An estimate of the probability that it is chance.
+    /// The expected share of false groups in the list, if that is cut after this group.
     pub chance: f64,
 }
 
@@ -114,60 +115,83 @@ pub fn dense_groups(
     control: &Control,
 ) -> Result<Groups> {
     let n = graph.num_vertices();
-    let wants_wide =
-        settings.parameters.wide && settings.min_density < THIN && graph.num_arcs() > 0;
+    let may_be_wide = settings.min_density < THIN || graph.first_side().is_some();
+    let wants_wide = settings.parameters.wide && may_be_wide && graph.num_arcs() > 0;
     let lists = if settings.overlap { OVERLAP_BYTES_PER_VERTEX } else { 0 };
     let bytes = |threads: usize| {
         (BYTES_PER_VERTEX + lists + BYTES_PER_VERTEX_AND_THREAD * threads as u64) * n as u64
     };
-    // Leiden runs for the wide starts before anything else is held, and for the ladder beside it.
-    let leiden = LEIDEN_BYTES * n as u64;
-    let ladder = if settings.overlap { leiden + Affinities::bytes(graph) } else { 0 };
-    let least = (bytes(1) + ladder).max(if wants_wide { leiden } else { 0 });
-    control.require(least, "the search for groups")?;
+    // Leiden runs for the wide starts and for the ladder, but never for both at once.
+    let leiden = if wants_wide || settings.overlap { LEIDEN_BYTES * n as u64 } else { 0 };
+    let passing = leiden + if settings.overlap { Affinities::bytes(graph) } else { 0 };
+    control.require(bytes(1) + passing, "the search for groups")?;
 
-    let mut starts = Starts { earlier: checked(earlier, n)?, wide: Vec::new() };
-    let mut complete = true;
-    if wants_wide {
-        let found = control.by_deadline(|| wide::starts(graph, settings.seed, control))?;
-        complete = found.is_some();
-        starts.wide = found.unwrap_or_default();
-    }
-    let fits = |&threads: &usize| control.fits(bytes(threads) + ladder);
+    let earlier = &checked(earlier, n)?;
+    let resumes = !earlier.is_empty();
+    let fits = |&threads: &usize| control.fits(bytes(threads) + passing);
     let threads = (1..=rayon::current_num_threads()).rev().find(fits).unwrap_or(1);
     let control = &control.holding(bytes(threads));
     let scratch = &mut (0..threads).map(|_| Slots::new(n)).collect::<Vec<_>>();
 
     let mut layers = Layer::all(graph, settings.parameters);
-    let mut candidates = Vec::new();
+    let mut communities = if wants_wide { None } else { Some(Vec::new()) };
+    // The candidates of a fresh search, and those of one that goes on from the earlier groups.
+    let mut fresh = Vec::new();
+    let mut resumed = Vec::new();
     let mut pool = Pool::default();
+    let mut complete = true;
     for (at, layer) in layers.iter_mut().filter(|layer| !layer.is_full()).enumerate() {
-        let mut strong = Vec::new();
-        let mut weak = Vec::new();
-        let searched = control.by_deadline(|| {
-            control.proceed()?;
-            layer.prepare(&control.holding(ladder))?;
-            let control = &control.holding(layer.copied_bytes());
-            let crew = &mut Crew { layer, settings, scratch, control };
-            search_layer(crew, &starts, &mut strong, &mut weak, &mut pool.strong)?;
-            if settings.overlap && at == 0 {
-                pool.fill(crew, &starts.earlier)?;
-            }
-            pool.rate(crew)
-        })?;
-        if settings.parameters.crowding {
-            candidate::allow_for_crowding(layer.arcs, &mut strong, &mut weak);
+        let prepare = || control.proceed().and_then(|()| layer.prepare(&control.holding(passing)));
+        if control.by_deadline(prepare)?.is_none() {
+            layer.release();
+            complete = false;
+            break;
         }
+        let control = &control.holding(layer.copied_bytes());
+        let crew = &mut Crew { layer, settings, scratch, control };
+        let mut found = Found::default();
+        let searched = control.by_deadline(|| {
+            if resumes {
+                found.lasting = earlier::lasting(crew, earlier)?;
+            }
+            search_layer(crew, &mut communities, &mut found)?;
+            if resumes {
+                earlier::challenge(crew, &found.strong, &mut found.lasting)?;
+            }
+            Ok(())
+        })?;
+        let Found { mut strong, weak, others, mut lasting } = found;
+        if resumes && searched.is_none() {
+            earlier::add_untouched(n, &strong, &mut lasting);
+        }
+        let crowding = Crowding::among(layer, &mut strong);
+        let weak: Vec<Candidate> = weak.into_iter().map(|set| crowding.judge_last(set)).collect();
+        if resumes {
+            Crowding::among(layer, &mut lasting);
+            resumed.extend(weak.iter().cloned().chain(lasting));
+        }
+        complete &= searched.is_some();
         if settings.overlap {
+            pool.strong.extend(others.into_iter().map(|set| crowding.judge(set)));
             pool.strong.extend(strong.iter().filter(|group| group.is_strong()).cloned());
+            let pooled = control.by_deadline(|| {
+                control.proceed()?;
+                if at == 0 {
+                    pool.fill(crew, earlier)?;
+                }
+                pool.rate(crew, &crowding)
+            })?;
+            complete &= pooled.is_some();
         }
         layer.release();
-        complete &= searched.is_some();
-        candidates.extend(weak.into_iter().chain(strong));
+        fresh.extend(weak.into_iter().chain(strong));
     }
 
-    let (mut chosen, whole) =
-        select::disjoint(&layers, candidates, settings, &mut scratch[0], control)?;
+    let mut select = |all| select::disjoint(&layers, all, settings, &mut scratch[0], control);
+    let (mut chosen, mut whole) = select(fresh)?;
+    if resumes && !(complete && earlier::are_repeated(earlier, &chosen, settings.overlap)) {
+        (chosen, whole) = select(resumed)?;
+    }
     if settings.overlap {
         select::overlapping(n, &mut chosen, pool.into_candidates(settings.min_size), control)?;
     }
@@ -180,10 +204,17 @@ pub fn dense_groups(
     Ok(Groups { groups, complete: complete && whole })
 }
 
-/// The rough sets that serve all layers.
-struct Starts {
-    earlier: Vec<Vec<u32>>,
-    wide: Vec<Vec<u32>>,
+/// What the search of one layer has found. It is of use even if the deadline ends that search.
+#[derive(Default)]
+struct Found {
+    /// Disjoint groups.
+    strong: Vec<Candidate>,
+    /// Sets that do not stand out by themselves.
+    weak: Vec<Candidate>,
+    /// If groups may overlap, those that lie across or inside the strong ones.
+    others: Vec<Candidate>,
+    /// The disjoint groups that those of an earlier result have become.
+    lasting: Vec<Candidate>,
 }
 
 /// The `earlier` groups, each increasing, if all their vertices are below `n`.
@@ -199,22 +230,22 @@ fn checked(earlier: &[Vec<u32>], n: usize) -> Result<Vec<Vec<u32>>> {
     Ok(earlier)
 }
 
-/// Fills `strong` with the disjoint groups of one layer, and `weak` with sets that do not stand out
-/// by themselves. If groups may overlap, `others` gets those that lie across or inside them.
+/// Searches one layer afresh. The `communities` serve all layers. They are slow to find, so that is
+/// left until the first seeds have had their share of a time limit.
 fn search_layer(
     crew: &mut Crew,
-    starts: &Starts,
-    strong: &mut Vec<Candidate>,
-    weak: &mut Vec<Candidate>,
-    others: &mut Vec<Candidate>,
+    communities: &mut Option<Vec<Vec<u32>>>,
+    found: &mut Found,
 ) -> Result<()> {
-    let Crew { layer, settings, .. } = *crew;
-    *strong = earlier::resume(crew, &starts.earlier)?;
-    // Groups that last give up members only to a newcomer that is clearly better.
-    let resumes = !strong.is_empty();
+    let Crew { layer, settings, control, .. } = *crew;
+    let Found { strong, weak, others, .. } = found;
     seeds::search(crew, strong, weak)?;
-    wide::contest(crew, &starts.wide, resumes, strong)?;
-    if settings.parameters.exchange && !resumes && strong.len() > 1 {
+    let communities = match communities {
+        Some(known) => known,
+        None => communities.insert(wide::starts(layer.graph, settings.seed, control)?),
+    };
+    wide::contest(crew, communities, strong)?;
+    if settings.parameters.exchange && strong.len() > 1 {
         holdings::exchange(crew, strong)?;
     }
     if !settings.parameters.tight || strong.is_empty() {
@@ -225,11 +256,8 @@ fn search_layer(
     let finds =
         tight::search(crew, &held, budget * if settings.overlap { OVERLAP_BUDGET } else { 1 })?;
     // The disjoint groups are the same with and without overlap, so later finds do not compete.
-    let competes =
-        |find: &&tight::Find| find.spent < budget && (!resumes || find.group.score > NEWCOMER);
-    let competing = finds.iter().filter(competes).map(|find| &find.group);
-    let allowance = if resumes { LATER_ALLOWANCE } else { ALLOWANCE };
-    let winners = tight::winners(layer, &held, strong, competing, allowance);
+    let competing = finds.iter().filter(|find| find.spent < budget).map(|find| &find.group);
+    let winners = tight::winners(layer, &held, strong, competing, ALLOWANCE);
     if settings.overlap {
         others.extend(finds.into_iter().map(|find| find.group));
     }

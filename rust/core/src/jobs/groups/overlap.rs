@@ -2,8 +2,9 @@
 //!
 //! The sets of the ladder do not settle: that would turn most small ones back into the groups around
 //! them. Few of 3 or 4 members can stand out against chance, so one is also listed if it is tight.
+//! Without weights it must hold a cycle, since nothing sets a tree apart from the edges around it.
 
-use super::candidate::Candidate;
+use super::candidate::{Candidate, Crowding};
 use super::chance::{Totals, rate};
 use super::crew::Crew;
 use super::starts::ladder::Affinities;
@@ -54,16 +55,20 @@ impl Pool {
     }
 
     /// Rates every set in this layer.
-    pub fn rate(&mut self, crew: &mut Crew) -> Result<()> {
+    pub fn rate(&mut self, crew: &mut Crew, crowding: &Crowding) -> Result<()> {
         let Crew { layer, settings, control, .. } = *crew;
         let rated = crew.share(&[], self.entries.len(), |grower, at| {
             control.proceed()?;
             let Entry { vertices, best, .. } = &self.entries[at];
             let rating = rate(layer, vertices, grower.set.counts, control)?;
             let connected = rating.pieces.iter().all(|&piece| piece == rating.pieces[0]);
-            let better = best.as_ref().is_none_or(|best| rating.score > best.score);
-            let fits = connected && rating.density >= settings.min_density;
-            Ok((better && fits).then(|| Candidate::new(vertices.clone(), layer, &rating)))
+            let is_tree = rating.edges < vertices.len() as f64;
+            let fits = connected
+                && rating.density >= settings.min_density
+                && (layer.graph.is_weighted() || !is_tree);
+            let set = crowding.judge(Candidate::new(vertices.clone(), layer, &rating));
+            let better = best.as_ref().is_none_or(|best| set.score > best.score);
+            Ok((better && fits).then_some(set))
         })?;
         for (entry, rated) in self.entries.iter_mut().zip(rated) {
             entry.best = rated.or(entry.best.take());

@@ -2,36 +2,7 @@
 //!
 //! `python -m benches group_stages` measures what each gains. One that gains nothing goes.
 
-use crate::{Error, Result};
-
-macro_rules! parameters {
-    ($($(#[$about:meta])* $name:ident,)*) => {
-        #[derive(Clone, Copy)]
-        pub struct Parameters {
-            $($(#[$about])* pub $name: bool,)*
-        }
-
-        impl Parameters {
-            pub const NAMES: &[&str] = &[$(stringify!($name)),*];
-
-            /// Everything is on, except what `off` names.
-            pub fn without(off: &[String]) -> Result<Self> {
-                if let Some(name) = off.iter().find(|name| !Self::NAMES.contains(&name.as_str())) {
-                    return Err(Error::input(format!("the search has no stage called {name}")));
-                }
-                Ok(Self { $($name: !off.iter().any(|name| name == stringify!($name)),)* })
-            }
-        }
-
-        impl Default for Parameters {
-            fn default() -> Self {
-                Self { $($name: true,)* }
-            }
-        }
-    };
-}
-
-parameters! {
+crate::toolkit::switches! {
     /// The heavier edges of a weighted graph are also searched by themselves.
     layers,
     /// The chance of an edge is corrected for hubs that reach a good part of all vertices.

@@ -89,16 +89,22 @@ pub const CONTESTED: f64 = 0.25;
 ///
 /// The nats by which a vertex's odds, and its group's score, must be better.
 pub const MARGIN: f64 = 5.0;
-/// A new wide group must score this many times what its members bring to the earlier ones.
-pub const LEAD: f64 = 4.0;
-/// It must also have this many times the least density.
+/// A fresh group gives up `MOVE` nats for each vertex that would gain or lose a group through it,
+/// beyond the first `FEW_MOVES`. That keeps out wide, faint groups, whose borders are arbitrary.
+pub const MOVE: f64 = 2.0;
+pub const FEW_MOVES: usize = 10;
+/// It must then score this many times what the earlier groups lose through it. At 2, the best
+/// group falls behind by a quarter over a chain of starts.
+pub const LEAD: f64 = 1.25;
+/// If it is `THIN`, it must also have this many times the least density.
 pub const CLEARLY_DENSE: f64 = 1.25;
-/// A new tight group must score this many nats.
+/// Without that lead, it must be tighter than those groups, and score this many nats.
 pub const NEWCOMER: f64 = 60.0;
 /// It stands for `ALLOWANCE`, which would otherwise be granted anew each day.
 pub const LATER_ALLOWANCE: f64 = 0.02;
 
-/// Communities are starts only if groups under this density are wanted. Seeds find the denser ones.
+/// Without sides, communities are starts only if groups under this density are wanted. Seeds find the
+/// denser ones. On two sides they always are, since growth from a seed often stalls there.
 pub const THIN: f64 = 0.05;
 
 /// The resolution of those communities, and their least size. A higher one cuts wide groups up, and

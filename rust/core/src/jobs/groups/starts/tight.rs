@@ -286,7 +286,7 @@ pub fn winners<'a>(
 }
 
 /// Each of the groups so far that holds members of `group`, with those members.
-fn parts(held: &Holdings, group: &Candidate) -> Vec<(usize, Vec<u32>)> {
+pub fn parts(held: &Holdings, group: &Candidate) -> Vec<(usize, Vec<u32>)> {
     let owner = |vertex: &u32| held.owners[*vertex as usize];
     let mut members = group.vertices.clone();
     members.retain(|vertex| owner(vertex) != NONE);

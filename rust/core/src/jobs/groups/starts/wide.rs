@@ -9,7 +9,7 @@ use crate::jobs::groups::Settings;
 use crate::jobs::groups::candidate::Candidate;
 use crate::jobs::groups::crew::Crew;
 use crate::jobs::groups::holdings::{Holdings, take_over};
-use crate::jobs::groups::tuning::{CLEARLY_DENSE, LEAD, WIDE_RESOLUTION, WIDE_SIZE};
+use crate::jobs::groups::tuning::{WIDE_RESOLUTION, WIDE_SIZE};
 use crate::kernel::Rows;
 use crate::leiden::{Leiden, Objective};
 use crate::{Control, Graph, Result};
@@ -20,25 +20,17 @@ pub fn starts(graph: &Graph, seed: u64, control: &Control) -> Result<Vec<Vec<u32
     communities(leiden, Rows { weights: None, ..graph.rows() }, WIDE_SIZE, control)
 }
 
-/// Lets the groups that `starts` lead to take over from `groups`. If the search `resumes`, they must
-/// be clearly better, and clearly dense enough.
-pub fn contest(
-    crew: &mut Crew,
-    starts: &[Vec<u32>],
-    resumes: bool,
-    groups: &mut Vec<Candidate>,
-) -> Result<()> {
+/// Lets the groups that `starts` lead to take over from `groups`.
+pub fn contest(crew: &mut Crew, starts: &[Vec<u32>], groups: &mut Vec<Candidate>) -> Result<()> {
     if starts.is_empty() {
         return Ok(());
     }
     let Crew { layer, settings, control, .. } = *crew;
     let held = Holdings::of(crew, groups)?;
-    let lead = if resumes { LEAD } else { 1.0 };
-    let floor = settings.min_density * if resumes { CLEARLY_DENSE } else { 1.0 };
     let wins = |found: &Candidate| {
         found.is_strong()
-            && found.density >= floor
-            && found.score > lead * held.worth(groups, &found.vertices)
+            && found.density >= settings.min_density
+            && found.score > held.worth(groups, &found.vertices)
     };
     // A community is thinner than the group in it, so it settles under a lower floor. One that ends
     // too thin is dropped, since cutting it down would give it an arbitrary border.
