@@ -122,9 +122,15 @@ pub fn dense_groups(
         (BYTES_PER_VERTEX + lists + BYTES_PER_VERTEX_AND_THREAD * threads as u64) * n as u64
     };
     // Leiden runs for the wide starts and for the ladder, but never for both at once.
-    let leiden = if wants_wide || settings.overlap { LEIDEN_BYTES * n as u64 } else { 0 };
-    let passing = leiden + if settings.overlap { Affinities::bytes(graph) } else { 0 };
-    control.require(bytes(1) + passing, "the search for groups")?;
+    let leiden = LEIDEN_BYTES * n as u64;
+    let ladder = if settings.overlap { leiden + Affinities::bytes(graph) } else { 0 };
+    let ample = if wants_wide { ladder.max(leiden) } else { ladder };
+    if !control.fits(bytes(1) + ladder) {
+        control.require(bytes(1) + ample, "the search for groups")?;
+    }
+    // A limit that has room for all else only costs the wide starts.
+    let wants_wide = wants_wide && control.fits(bytes(1) + ample);
+    let passing = if wants_wide { ample } else { ladder };
 
     let earlier = &checked(earlier, n)?;
     let resumes = !earlier.is_empty();
