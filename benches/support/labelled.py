@@ -1,7 +1,7 @@
 """Graphs whose vertices have true classes, in two halves.
 
-The halves were fixed before any stage of `cluster` was measured on them. Each mixes neighbour
-graphs and link graphs, and graphs that are made from the same data stay in one half.
+The halves were fixed before any stage of `cluster` was measured on the second. Each mixes
+neighbour graphs and link graphs, and graphs that are made from the same data stay in one half.
 """
 
 from typing import Any, NamedTuple
