@@ -171,14 +171,6 @@ impl Local {
         }
         (rows, graph.is_weighted().then_some(weights))
     }
-
-    /// The subgraph on the selected vertices, which must be increasing.
-    pub fn graph(&self, graph: &Graph) -> Graph {
-        assert!(self.vertices.is_sorted_by(|a, b| a < b), "the vertices must be increasing");
-        let (rows, weights) = self.rows(graph, &self.vertices);
-        // SAFETY: the rows are those of a graph, cut to the vertices and numbered in the same order.
-        unsafe { Graph::from_clean_rows(rows.offsets, rows.items, weights, graph.is_directed()) }
-    }
 }
 
 #[cfg(test)]
@@ -200,7 +192,9 @@ mod tests {
                 let kept = &all[..count];
                 local.select(kept);
                 local.matrix(&graph, &mut matrix);
-                let inner = local.graph(&graph);
+                let (rows, weights) = local.rows(&graph, kept);
+                // SAFETY: the rows are those of a graph, cut to `kept` and numbered in the same order.
+                let inner = unsafe { Graph::from_clean_rows(rows.offsets, rows.items, weights, false) };
                 prop_assert_eq!(bits::count(matrix.flat()) as u64, inner.num_arcs());
                 for (i, &u) in kept.iter().enumerate() {
                     for (j, &v) in kept.iter().enumerate() {

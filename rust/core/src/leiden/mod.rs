@@ -19,7 +19,7 @@ pub(crate) use cycle::{Cycle, Engine};
 pub(crate) use net::{Net, Strengths};
 
 use crate::graph::NONE;
-use crate::{Control, Error, Graph, Result};
+use crate::{Control, Error, Result};
 use refine::Parts;
 use tuning::CAUTION;
 
@@ -74,25 +74,13 @@ impl Leiden<'_> {
         Self { objective, resolution, seed, cycles: 2, start: None }
     }
 
-    /// The communities of an undirected `graph`. At the deadline they are returned as they stand.
-    /// Under MPI, each rank that calls this does all the work.
-    pub fn run(&self, graph: &Graph, control: &Control) -> Result<Communities> {
-        if graph.is_directed() {
-            return Err(Error::input("the Leiden method needs an undirected graph"));
-        }
-        let n = graph.num_vertices() as u64;
-        let control = &control.alone();
-        control.require(n * (8 + self.bytes()), "finding communities")?;
-        let Strengths { unit, values } = Strengths::of(graph, control)?;
-        self.run_on(Net::new(graph.rows(), unit, &values), &control.holding(8 * n))
-    }
-
     /// The most memory that `run_on` needs for each vertex.
     pub(crate) fn bytes(&self) -> u64 {
         BYTES + if self.objective == Objective::Potts { 8 } else { 0 }
     }
 
-    /// The same as `run`, on a `net` whose masses are its strengths.
+    /// The communities of a `net` whose masses are its strengths. At the deadline they are returned
+    /// as they stand. Under MPI, each rank that calls this does all the work.
     pub(crate) fn run_on(&self, net: Net, control: &Control) -> Result<Communities> {
         if !(0.0..f64::INFINITY).contains(&self.resolution) {
             return Err(Error::input("the resolution must be finite, from 0 up"));
@@ -177,8 +165,14 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::Graph;
     use crate::runtime::random::mix;
     use crate::testing::{graphs, seeded};
+
+    fn run(leiden: Leiden, graph: &Graph, control: &Control) -> Communities {
+        let Strengths { unit, values } = Strengths::of(graph, control).unwrap();
+        leiden.run_on(Net::new(graph.rows(), unit, &values), control).unwrap()
+    }
 
     /// The Potts objective, pair by pair.
     fn potts(graph: &Graph, labels: &[u32], resolution: f64, sizes: &[f64]) -> f64 {
@@ -215,7 +209,7 @@ mod tests {
             let alone = start.iter().zip(4..).map(|(&label, own)| if label == 0 { own } else { label });
             let leiden = Leiden::new(Objective::Potts, resolution, seed);
             let leiden = Leiden { cycles, start: Some(&partial), ..leiden };
-            let found = leiden.run(&graph, &Control::default()).unwrap();
+            let found = run(leiden, &graph, &Control::default());
             let worth = |labels: &[u32]| potts(&graph, labels, resolution, &[1.0; 30]);
             prop_assert!(worth(&found.labels) >= worth(&alone.collect::<Vec<_>>()) - 1e-9);
         }
@@ -224,7 +218,7 @@ mod tests {
         fn communities_are_connected_and_worth_keeping(graph in graphs(40), resolution in 0.0..1.0, seed: u64) {
             let control = Control::default();
             let leiden = Leiden::new(Objective::Potts, resolution, seed);
-            let Communities { labels, count, .. } = leiden.run(&graph, &control).unwrap();
+            let Communities { labels, count, .. } = run(leiden, &graph, &control);
             prop_assert!(potts(&graph, &labels, resolution, &[1.0; 40]) >= -1e-9);
             for label in 0..count as u32 {
                 let members: Vec<u32> =

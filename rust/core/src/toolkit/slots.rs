@@ -21,11 +21,28 @@ impl Slots {
     /// A map from each of the distinct ids in `list` to its `place` there. `ids` is as for `new`.
     pub fn of_places(ids: usize, list: &[u32]) -> Self {
         let mut slots = Self::new(ids);
-        slots.allow(list.len());
-        for (&id, number) in list.iter().zip(1..) {
-            slots.update(id, |_| number);
-        }
+        slots.set_places(list);
         slots
+    }
+
+    /// Empties the map, and gives each of the distinct ids in `list` its `place` there.
+    #[inline]
+    pub fn set_places(&mut self, list: &[u32]) {
+        self.clear();
+        self.allow(list.len());
+        for (&id, number) in list.iter().zip(1..) {
+            self.update(id, |_| number);
+        }
+    }
+
+    /// Empties the map, and gives the ids in `list` the number 1.
+    #[inline]
+    pub fn mark(&mut self, list: &[u32]) {
+        self.clear();
+        self.allow(1);
+        for &id in list {
+            self.update(id, |_| 1);
+        }
     }
 
     #[inline(always)]

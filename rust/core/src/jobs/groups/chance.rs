@@ -165,12 +165,10 @@ pub fn rate(
     places: &mut Slots,
     control: &Control,
 ) -> Result<Rating> {
-    places.clear();
-    places.allow(vertices.len());
+    places.set_places(vertices);
     let mut totals = Totals::default();
     let mut degrees = Vec::with_capacity(vertices.len());
-    for (place, &vertex) in (1..).zip(vertices) {
-        places.update(vertex, |_| place);
+    for &vertex in vertices {
         let degree = layer.exact_degree(vertex);
         totals.change(layer.side(vertex), degree, 0, 1.0);
         degrees.push(f64::from(degree));

@@ -20,9 +20,7 @@ pub fn describe(
     let own = &layers[candidate.layer];
     let mut vertices = candidate.vertices.clone();
     vertices.sort_unstable();
-    marks.clear();
-    marks.allow(1);
-    vertices.iter().for_each(|&vertex| _ = marks.update(vertex, |_| 1));
+    marks.mark(&vertices);
     let (totals, counts) = count_links(all, &vertices, |to| marks.get(to) > 0, control)?;
     let (own_totals, own_counts) = if candidate.layer == 0 {
         (totals, counts.clone())

@@ -17,9 +17,7 @@ pub const SIZES: std::ops::RangeInclusive<usize> = 7..=256;
 /// The two parts of `vertices`, the better first, if they are worth more apart than together.
 pub fn split(layer: &Layer, vertices: &[u32], places: &mut Slots) -> Option<[Vec<u32>; 2]> {
     let size = vertices.len();
-    places.clear();
-    places.allow(size);
-    (1..).zip(vertices).for_each(|(place, &vertex)| _ = places.update(vertex, |_| place));
+    places.set_places(vertices);
     let mut rows = BitMatrix::new(size, size);
     // The members that are not yet in the order. They are part 1, and the others are part 0.
     let mut later = vec![0; rows.words()];
@@ -27,8 +25,8 @@ pub fn split(layer: &Layer, vertices: &[u32], places: &mut Slots) -> Option<[Vec
     for (at, &vertex) in vertices.iter().enumerate() {
         let row = rows.row_mut(at);
         layer.for_each(vertex, |to| {
-            if let Some(place) = places.get(to).checked_sub(1) {
-                bits::insert(row, place as usize);
+            if let Some(place) = places.place(to) {
+                bits::insert(row, place);
             }
         });
         let links = bits::count_common(row, &later) as u32;

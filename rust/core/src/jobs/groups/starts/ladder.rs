@@ -46,7 +46,7 @@ impl Affinities {
             for from in BLOCK * block..n.min(BLOCK * (block + 1)) {
                 control.proceed()?;
                 let own = rows.get(from);
-                mark(marks, own);
+                marks.mark(own);
                 for &to in own {
                     let other = if leads(from, to as usize) { rows.get(to as usize) } else { &[] };
                     let step = other.len().div_ceil(COSINE_SAMPLE).max(1);
@@ -100,7 +100,7 @@ impl Affinities {
 
     /// The total affinity of the edges inside `set`.
     pub fn inside(&self, set: &[u32], marks: &mut Slots) -> f64 {
-        mark(marks, set);
+        marks.mark(set);
         let rows = rows_of(&self.rows, Some(&self.values));
         let mut sum = 0.0;
         for &from in set {
@@ -108,10 +108,4 @@ impl Affinities {
         }
         sum / 2.0
     }
-}
-
-fn mark(marks: &mut Slots, vertices: &[u32]) {
-    marks.clear();
-    marks.allow(1);
-    vertices.iter().for_each(|&vertex| _ = marks.update(vertex, |_| 1));
 }
